@@ -1,0 +1,208 @@
+package mrtread
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+)
+
+const (
+	headerBytes = 12
+	// maxRecord is the longest record that is believed. Real ones reach some 100 KiB.
+	maxRecord = 16 << 20
+	// maxPreamble is how far the first record is looked for.
+	maxPreamble = 1 << 20
+	// After torn framing, a header must be this close in time to the last good one.
+	maxJump = 24 * 60 * 60
+
+	windowBytes = 256 << 10
+)
+
+type header struct {
+	time, length  uint32
+	kind, subtype uint16
+}
+
+func parseHeader(wire []byte) header {
+	_ = wire[headerBytes-1]
+	return header{time: be32(wire), kind: be16(wire[4:]), subtype: be16(wire[6:]), length: be32(wire[8:])}
+}
+
+// routing reports whether the header is of a type that this package decodes.
+func (h header) routing() bool {
+	const types = 1<<TypeBGP | 1<<TypeTableDump | 1<<TypeTableDumpV2 | 1<<TypeBGP4MP | 1<<TypeBGP4MPET
+	return uint64(types)>>h.kind&1 == 1 && h.subtype < 32 && h.length <= maxRecord
+}
+
+// assigned also admits the other types of RFC 6396, but for NULL, which zeros spell.
+func (h header) assigned() bool {
+	const types = 1<<14 - 2 | 3<<16 | 3<<32 | 3<<48
+	return uint64(types)>>h.kind&1 == 1 && h.subtype < 32 && h.length <= maxRecord
+}
+
+// A framer finds the records in the unpacked data.
+type framer struct {
+	source    io.Reader
+	sourceErr error
+	buffer    []byte
+	window    []byte // what has been read and not passed
+	position  int64  // of window
+	offset    int64  // of the current record
+	header    header
+	err       error
+}
+
+var windows = sync.Pool{New: func() any { return new([windowBytes]byte) }}
+
+// has reads until the window holds so many bytes, and reports whether it does.
+// The buffer grows with the data that arrives, never by a stated length.
+func (f *framer) has(count int) bool { return len(f.window) >= count || f.fill(count) }
+
+func (f *framer) fill(count int) bool {
+	for len(f.window) < count && f.sourceErr == nil {
+		if len(f.window) == cap(f.window) {
+			if f.buffer == nil {
+				f.buffer = windows.Get().(*[windowBytes]byte)[:]
+			} else if len(f.window) > len(f.buffer)/2 {
+				f.buffer = make([]byte, 2*len(f.buffer))
+			}
+			f.window = f.buffer[:copy(f.buffer, f.window)]
+		}
+		var read int
+		read, f.sourceErr = f.source.Read(f.window[len(f.window):cap(f.window)])
+		f.window = f.window[:len(f.window)+read]
+	}
+	return len(f.window) >= count
+}
+
+func (f *framer) release() {
+	if len(f.buffer) == windowBytes {
+		windows.Put((*[windowBytes]byte)(f.buffer))
+	}
+	f.buffer, f.window, f.sourceErr = nil, nil, io.EOF
+}
+
+func (f *framer) pass(count int) { f.window, f.position = f.window[count:], f.position+int64(count) }
+
+// boundary reports whether a record can end at a place in the window: the data
+// ends there or within a header's length, or another record starts.
+func (f *framer) boundary(at int) bool {
+	if !f.has(at + headerBytes) {
+		return len(f.window) >= at
+	}
+	return parseHeader(f.window[at:]).assigned()
+}
+
+// resumes reports whether reading can resume at a place after torn framing. It
+// asks more than boundary does, since every byte is tried.
+func (f *framer) resumes(at int) bool {
+	if !f.has(at+headerBytes) || f.window[at+5] == 0 {
+		return false
+	}
+	h := parseHeader(f.window[at:])
+	if last := int64(f.header.time); !h.routing() || h.length < 8 || last != 0 && max(int64(h.time)-last, last-int64(h.time)) > maxJump {
+		return false
+	}
+	end := at + headerBytes + int(h.length)
+	return f.boundary(end) || f.header.time != 0 && h.time-f.header.time < 60 && f.has(end)
+}
+
+// nextFrame returns the body of the next MRT record, which is shorter than its
+// header says if the input ends inside it.
+func (r *Reader) nextFrame() (body []byte, found bool) {
+	for r.err == nil {
+		r.damaged, r.offset = false, r.position
+		if !r.has(headerBytes) {
+			r.end(len(r.window) > 0)
+			break
+		}
+		h := parseHeader(r.window)
+		size := headerBytes + int(min(h.length, maxRecord))
+		switch {
+		case h.assigned() && r.boundary(size) && (h.routing() || r.stats.Records > 0 || r.resumes(size)):
+		case h.routing() && h.kind == TypeTableDump && r.boundary(size+4) && packedEntriesEnd(r.window[headerBytes:size+4], h.subtype):
+			size += 4
+			r.damage(wrongLength)
+		case h.routing():
+			if !r.whole(size) {
+				continue
+			}
+			size = min(size, len(r.window))
+		case h.length <= maxRecord && r.foreign(h, size):
+		default:
+			r.resync()
+			continue
+		}
+		r.header, body = h, r.window[headerBytes:size]
+		r.stats.Records++
+		r.pass(size)
+		return body, true
+	}
+	return nil, false
+}
+
+// foreign reports whether a record of an unassigned type stands in good framing.
+func (r *Reader) foreign(h header, size int) bool {
+	if r.stats.Records == 0 {
+		return r.resumes(size)
+	}
+	return max(h.time, r.header.time)-min(h.time, r.header.time) <= maxJump && r.boundary(size)
+}
+
+// whole looks into a record that no other follows as it should. If another starts
+// inside it, it was torn, and nothing in it can be trusted.
+func (r *Reader) whole(size int) bool {
+	for at := 1; at < min(size, len(r.window)); at++ {
+		if r.resumes(at) {
+			r.stats.Records++
+			r.damage(tornFraming)
+			r.pass(at)
+			return false
+		}
+	}
+	if len(r.window) < size {
+		r.damage(shortRecord)
+		r.end(true)
+	}
+	return true
+}
+
+// resync passes bytes until a record starts.
+func (r *Reader) resync() {
+	first := r.stats.Records == 0
+	start := bytes.ToLower(r.window[:min(len(r.window), 512)])
+	for r.pass(1); !r.resumes(0); r.pass(1) {
+		if len(r.window) > headerBytes && (!first || r.position < maxPreamble) {
+			continue
+		}
+		switch {
+		case !first:
+			r.stats.Records++
+			r.damage(tornFraming)
+			r.err = fmt.Errorf("torn framing at byte %d, and no record after it", r.offset)
+		case bytes.Contains(start, []byte("<html")) || bytes.Contains(start, []byte("<!doctype")):
+			r.err = fmt.Errorf("%w: it looks like a web page", ErrNotMRT)
+		default:
+			r.err = ErrNotMRT
+		}
+		return
+	}
+	r.stats.Records++
+	r.damage(tornFraming)
+}
+
+// end says why the data ended, unless it did so cleanly.
+func (r *Reader) end(insideRecord bool) {
+	switch {
+	case !errors.Is(r.sourceErr, io.EOF):
+		r.err = r.sourceErr
+	case insideRecord && r.stats.Records == 0 && len(r.window) < headerBytes:
+		r.err = ErrNotMRT
+	case insideRecord:
+		r.err = fmt.Errorf("the file ends inside the record at byte %d", r.offset)
+	case r.stats.Damage[noPeerTable] > 0 && len(r.sessions) == 0:
+		r.err = errors.New("a table dump without its peer table, so no route has a peer")
+	}
+}

@@ -1,0 +1,136 @@
+package mrtread
+
+import (
+	"encoding/binary"
+	"fmt"
+	"net/netip"
+)
+
+// A family says how to read a list of prefixes.
+type family struct {
+	size                              int // of an address; 0 if it is neither IPv4 nor IPv6
+	multicast, multiprotocol, addPath bool
+}
+
+func addressSize(afi uint16) int {
+	switch afi {
+	case 1:
+		return 4
+	case 2:
+		return 16
+	}
+	return 0
+}
+
+// familyOf reads an AFI and a SAFI. Those that are not decoded are counted.
+func (r *Reader) familyOf(wire []byte) (f family, decoded bool) {
+	const unicast, multicast, both = 1, 2, 3
+	f = family{size: addressSize(be16(wire)), multicast: wire[2] == multicast}
+	if f.size == 0 || wire[2] < unicast || wire[2] > both {
+		r.skip(fmt.Sprintf("AFI %d, SAFI %d", be16(wire), wire[2]))
+		return f, false
+	}
+	return f, true
+}
+
+// appendMultiprotocol reads MP_REACH_NLRI or MP_UNREACH_NLRI (RFC 4760).
+func (r *Reader) appendMultiprotocol(list []NLRI, value []byte, reach, addPath bool) []NLRI {
+	start := prefixesStart(value, reach)
+	if start > len(value) {
+		r.damage(badPrefix)
+		return list
+	}
+	f, decoded := r.familyOf(value)
+	if !decoded {
+		return list
+	}
+	f.multiprotocol, f.addPath = true, addPath
+	return r.appendPrefixes(list, value[start:], f)
+}
+
+// prefixesStart is past the end of a value that is too short to have any.
+func prefixesStart(value []byte, reach bool) int {
+	if !reach {
+		return 3
+	}
+	if len(value) < 4 {
+		return 5
+	}
+	at := 4 + int(value[3]) + 1
+	if at > len(value) {
+		return at
+	}
+	for range value[at-1] { // the SNPAs of RFC 2858, counted in half bytes
+		if at < len(value) {
+			at += (int(value[at]) + 1) / 2
+		}
+		at++
+	}
+	return at
+}
+
+// appendPrefixes reads a list, and keeps the whole prefixes of one that is cut.
+func (r *Reader) appendPrefixes(list []NLRI, wire []byte, f family) []NLRI {
+	if len(wire) > 4 && wire[0] == 0 && !f.addPath {
+		f.addPath = hidesPathIDs(wire, f.size)
+	}
+	for len(wire) > 0 {
+		n := NLRI{HasPathID: f.addPath, Multicast: f.multicast, Multiprotocol: f.multiprotocol}
+		if f.addPath && len(wire) > 4 {
+			n.PathID, wire = be32(wire), wire[4:]
+		} else if f.addPath {
+			r.damage(shortRecord)
+			break
+		}
+		bits := int(wire[0])
+		end := 1 + (bits+7)/8
+		if bits > 8*f.size {
+			r.damage(badPrefix)
+			break
+		}
+		if end > len(wire) {
+			r.damage(shortRecord)
+			break
+		}
+		n.Prefix = prefixOf(wire[1:end], bits, f.size)
+		list, wire = append(list, n), wire[end:]
+	}
+	return list
+}
+
+// hidesPathIDs tells a list with path identifiers under a subtype without them.
+// Read plainly, the zeros of a small identifier are repeated default routes, or
+// the list does not add up.
+func hidesPathIDs(wire []byte, size int) bool {
+	walk := func(idBytes int) (defaults int, fits bool) {
+		at := 0
+		for at+idBytes < len(wire) && int(wire[at+idBytes]) <= 8*size {
+			if wire[at+idBytes] == 0 {
+				defaults++
+			}
+			at += idBytes + 1 + (int(wire[at+idBytes])+7)/8
+		}
+		return defaults, at == len(wire)
+	}
+	if defaults, fits := walk(0); fits && defaults < 2 {
+		return false
+	}
+	_, fits := walk(4)
+	return fits
+}
+
+// prefixOf masks the bits past the length, which senders may leave set.
+func prefixOf(wire []byte, bits, size int) netip.Prefix {
+	if size == 4 {
+		value := uint32(0)
+		for i, b := range wire {
+			value |= uint32(b) << ((24 - 8*i) & 31)
+		}
+		var addr [4]byte
+		binary.BigEndian.PutUint32(addr[:], value&uint32(uint64(0xFFFFFFFF00000000)>>bits))
+		return netip.PrefixFrom(netip.AddrFrom4(addr), bits)
+	}
+	var addr [16]byte
+	copy(addr[:], wire)
+	return netip.PrefixFrom(netip.AddrFrom16(addr), bits).Masked()
+}

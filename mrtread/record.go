@@ -1,0 +1,76 @@
+// Package mrtread reads the MRT archives of RouteViews and RIPE RIS (RFC 6396,
+// RFC 8050), packed or not, without allocating for each route.
+//
+// Damage is data: a bad record is counted by reason and stepped over, and what is
+// whole in it is kept.
+package mrtread
+
+import "net/netip"
+
+// A Kind is what a Record tells.
+type Kind uint8
+
+// The kinds of record.
+const (
+	PeerTable Kind = iota + 1 // precedes the entries of a table dump
+	RIBEntry                  // one route of a table dump
+	Update
+	StateChange
+	Open
+	Notification
+)
+
+// Established is the state of a session that carries routes (RFC 6396, 4.4.1).
+const Established = 6
+
+// A Peer is the far end of one of the recorder's sessions.
+type Peer struct {
+	Addr netip.Addr
+	ASN  uint32
+}
+
+// An NLRI names one route of a peer.
+type NLRI struct {
+	Prefix        netip.Prefix // masked
+	PathID        uint32       // RFC 7911
+	HasPathID     bool
+	Multicast     bool
+	Multiprotocol bool // it came in MP_REACH_NLRI or MP_UNREACH_NLRI
+}
+
+// A Record is one thing that the recorder saw. An MRT record of a table dump
+// gives one for each of its entries. A Record and its slices belong to the Reader,
+// and are valid until its next call of Next.
+type Record struct {
+	Kind          Kind
+	Type, Subtype uint16 // of the MRT record
+	Time          int64  // of the MRT record, in Unix microseconds
+	Peer          Peer
+	Session       int    // numbers Peer within its Reader, from 0 in order of appearance
+	LocalASN      uint32 // the recorder's; 0 if the record does not say
+	Sent          bool   // the recorder sent it, rather than received it
+
+	Announced, Withdrawn []NLRI
+	Attrs                Attributes
+	// Malformed says that a router would treat Announced as withdrawn (RFC 7606).
+	Malformed  bool
+	Originated int64 // RIBEntry: when the route was learned, in Unix microseconds
+
+	OldState, NewState      uint16  // StateChange
+	Roles                   []uint8 // Open: the value of each role capability (RFC 9234)
+	ErrorCode, ErrorSubcode uint8   // Notification
+
+	// For Writer: the record's body up to the entry or message, and the rest.
+	head, tail []byte
+}
+
+// The MRT types that hold routes.
+const (
+	TypeBGP         = 5 // MRTD's, deprecated
+	TypeTableDump   = 12
+	TypeTableDumpV2 = 13
+	TypeBGP4MP      = 16
+	TypeBGP4MPET    = 17
+)
+
+const second = 1_000_000

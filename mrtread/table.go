@@ -1,0 +1,189 @@
+package mrtread
+
+// Subtypes of TABLE_DUMP_V2 (RFC 6396, 4.3; RFC 8050, 4).
+const (
+	peerIndexTable = 1
+	ribIPv4        = 2
+	ribIPv6        = 4
+	ribGeneric     = 6
+	addPathShift   = 6 // from a RIB subtype to its ADD-PATH twin
+)
+
+// A tableDump is the state of reading a record's entries.
+type tableDump struct {
+	peers     []tablePeer
+	entries   []byte
+	remaining int
+	route     NLRI
+}
+
+type tablePeer struct {
+	Peer
+	session int // -1 until it has a route
+}
+
+func (r *Reader) tableDumpV2(body []byte) bool {
+	subtype := r.header.subtype
+	if subtype == peerIndexTable {
+		return r.peerTable(body)
+	}
+	addPath := subtype >= ribIPv4+addPathShift
+	if addPath {
+		subtype -= addPathShift
+	}
+	if subtype < ribIPv4 || subtype > ribGeneric {
+		return r.skipType()
+	}
+	if len(body) < 7 {
+		return r.fail(shortRecord)
+	}
+	rest, f := body[4:], family{size: 4, multicast: subtype%2 == 1}
+	switch {
+	case subtype == ribGeneric:
+		var decoded bool
+		if f, decoded = r.familyOf(rest); !decoded {
+			return false
+		}
+		rest = rest[3:]
+	case subtype >= ribIPv6:
+		f.size = 16
+	}
+	route := NLRI{HasPathID: addPath, Multicast: f.multicast}
+	if subtype == ribGeneric && addPath && len(rest) > 4 { // here it is part of the NLRI (RFC 8050, 4.2)
+		route.PathID, rest = be32(rest), rest[4:]
+	}
+	if len(rest) == 0 || len(rest) < 3+(int(rest[0])+7)/8 {
+		return r.fail(shortRecord)
+	}
+	bits := int(rest[0])
+	if bits > 8*f.size {
+		return r.fail(badPrefix)
+	}
+	end := 1 + (bits+7)/8
+	route.Prefix = prefixOf(rest[1:end], bits, f.size)
+	r.dump.route, r.dump.remaining, r.dump.entries = route, int(be16(rest[end:])), rest[end+2:]
+	if !addPath && !entriesFill(r.dump.entries, r.dump.remaining, 0) && entriesFill(r.dump.entries, r.dump.remaining, 4) {
+		r.dump.route.HasPathID = true
+	}
+	r.record.Kind, r.record.head = RIBEntry, body[:len(body)-len(r.dump.entries)]
+	return false
+}
+
+// entriesFill reports whether so many entries, with path identifiers of a size,
+// make up the data exactly.
+func entriesFill(entries []byte, count, idBytes int) bool {
+	at := 0
+	for ; count > 0 && at+8+idBytes <= len(entries); count-- {
+		at += 8 + idBytes + int(be16(entries[at+6+idBytes:]))
+	}
+	return count == 0 && at == len(entries)
+}
+
+func (r *Reader) peerTable(body []byte) bool {
+	const ipv6, wide = 1, 2
+	r.dump.peers, r.record.Kind = r.dump.peers[:0], PeerTable
+	_, rest, whole := section(body[min(4, len(body)):])
+	if !whole || len(rest) < 2 {
+		return r.fail(shortRecord)
+	}
+	count := int(be16(rest))
+	for rest = rest[2:]; count > 0 && len(rest) > 0; count-- {
+		size, width := 4+12*int(rest[0]&ipv6), 2+int(rest[0]&wide)
+		if len(rest) < 5+size+width {
+			break
+		}
+		r.dump.peers = append(r.dump.peers, tablePeer{Peer{address(rest[5:][:size]), asnOf(rest[5+size:][:width])}, -1})
+		rest = rest[5+size+width:]
+	}
+	if count > 0 {
+		r.damage(shortRecord)
+	}
+	return true
+}
+
+// nextEntry passes one entry, and reports whether it made a Record.
+func (r *Reader) nextEntry() bool {
+	c, d := &r.record, &r.dump
+	if c.Type == TypeTableDump {
+		return r.nextOldEntry()
+	}
+	route, fixed := d.route, 6
+	if route.HasPathID && c.Subtype != ribGeneric+addPathShift {
+		fixed = 10
+	}
+	entry, attributes, whole := d.take(fixed)
+	if !whole {
+		return r.fail(shortRecord)
+	}
+	index := int(be16(entry))
+	if index >= len(d.peers) {
+		return r.fail(noPeerTable)
+	}
+	peer := &d.peers[index]
+	if peer.session < 0 {
+		peer.session = r.session(peer.Peer)
+	}
+	if fixed == 10 {
+		route.PathID = be32(entry[6:])
+	}
+	c.Peer, c.Session = peer.Peer, peer.session
+	r.setEntry(entry, route, be32(entry[2:]), attributes, 4)
+	return true
+}
+
+// take splits off an entry whose attributes follow so many bytes.
+func (d *tableDump) take(fixed int) (entry, attributes []byte, whole bool) {
+	attributes, rest, whole := section(d.entries[min(fixed, len(d.entries)):])
+	entry, d.entries = d.entries[:len(d.entries)-len(rest)], rest
+	if d.remaining--; !whole {
+		d.remaining = 0
+	}
+	return entry, attributes, whole
+}
+
+func (r *Reader) setEntry(entry []byte, route NLRI, originated uint32, attributes []byte, width int) {
+	c := &r.record
+	c.Announced, c.Originated, c.Malformed, c.tail = append(c.Announced[:0], route), int64(originated)*second, false, entry
+	r.attributes(attributes, width, false)
+}
+
+// tableDump begins a record of the first format, which has one entry, or many in
+// the dumps of 2000.
+func (r *Reader) tableDump(body []byte) bool {
+	if addressSize(r.header.subtype) == 0 {
+		return r.skipType()
+	}
+	if len(body) <= 4 {
+		return r.fail(shortRecord)
+	}
+	r.record.Kind, r.record.head = RIBEntry, body[:4]
+	r.dump.entries, r.dump.remaining = body[4:], 1
+	return false
+}
+
+// oldEntryBytes is the size of an entry up to the length of its attributes.
+func oldEntryBytes(addressSize int) int { return 2*addressSize + 8 }
+
+func (r *Reader) nextOldEntry() bool {
+	size := addressSize(r.header.subtype)
+	entry, attributes, whole := r.dump.take(oldEntryBytes(size))
+	if !whole {
+		return r.fail(shortRecord)
+	}
+	if int(entry[size]) > 8*size {
+		return r.fail(badPrefix)
+	}
+	r.dump.remaining = min(len(r.dump.entries), 1)
+	r.setPeer(entry[size+6:][:size], asnOf(entry[2*size+6:][:2]))
+	r.setEntry(entry, NLRI{Prefix: prefixOf(entry[:size], int(entry[size]), size)}, be32(entry[size+2:]), attributes, 2)
+	return true
+}
+
+// packedEntriesEnd reports whether a TABLE_DUMP body is whole entries to its end.
+func packedEntriesEnd(body []byte, subtype uint16) bool {
+	at, fixed := 4, oldEntryBytes(addressSize(subtype))
+	for at+fixed+2 <= len(body) {
+		at += fixed + 2 + int(be16(body[at+fixed:]))
+	}
+	return at == len(body)
+}

@@ -20,13 +20,25 @@ func ParseASN(text string) (uint32, error) {
 	if high, low, dotted := strings.Cut(digits, "."); dotted {
 		h, errHigh := strconv.ParseUint(high, 10, 16)
 		l, errLow := strconv.ParseUint(low, 10, 16)
-		if errHigh == nil && errLow == nil {
+		// 15169.0 is a spreadsheet's float, and no registry has reached such an ASN.
+		if float := l == 0 && h > 6 && h < 64086; errHigh == nil && errLow == nil && !float {
 			return uint32(h<<16 | l), nil
 		}
 	} else if asn, err := strconv.ParseUint(digits, 10, 32); err == nil {
 		return uint32(asn), nil
 	}
 	return 0, fmt.Errorf("%.40q is not an ASN (write 15169, AS15169 or 1.10)", text)
+}
+
+// ParseASNs reads each text as an ASN.
+func ParseASNs(texts []string) (asns []uint32, err error) {
+	asns = make([]uint32, len(texts))
+	for i, text := range texts {
+		if asns[i], err = ParseASN(text); err != nil {
+			return nil, err
+		}
+	}
+	return asns, nil
 }
 
 // ParsePrefix reads a prefix and masks the bits past its length.

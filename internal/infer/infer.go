@@ -1,0 +1,160 @@
+package infer
+
+import (
+	"slices"
+	"time"
+
+	"leakscan/relations"
+)
+
+// Options are what is known besides the paths.
+type Options struct {
+	Known     *relations.Graph // from files; its labels win
+	NoInfer   bool             // only count the links that were seen
+	ASPAs     map[uint32][]uint32
+	FullFeeds map[uint32]bool // by the peer's ASN
+	Date      time.Time       // of the archive
+}
+
+// Infer returns the links that were seen, followed by the rest of the known ones.
+func Infer(e *Evidence, o Options) *relations.Graph {
+	t := newTopology(e, o)
+	links := make([]relations.Link, len(t.sides)/2)
+	for i := range links {
+		links[i] = t.givenLink(int32(2 * i))
+	}
+	facts := o.Known.Facts()
+	if !o.NoInfer {
+		t.label(links)
+		breakCycles(links)
+		if len(facts.Clique) == 0 && !t.knowsLinks() {
+			for _, n := range t.nodes {
+				if n.clique {
+					facts.Clique = append(facts.Clique, n.asn)
+				}
+			}
+		}
+	}
+	if facts.Date.IsZero() {
+		facts.Date = o.Date
+	}
+	// A later link replaces an earlier one, and keeps its place.
+	return relations.New(append(slices.Collect(o.Known.Links()), links...), facts)
+}
+
+// givenLink is a link with its counts, and the label that it needs no model for.
+func (t *topology) givenLink(s int32) relations.Link {
+	link := relations.Link{A: t.own(s).asn, B: t.far(s).asn}
+	if t.NoInfer || t.knowsLinks() || len(t.Known.Facts().Organisations) > 0 {
+		link = t.supplied(s)
+	}
+	if link.Kind == relations.Unknown && (t.own(s).server || t.far(s).server) {
+		link = stated(link, relations.Peer, relations.RouteServer)
+	}
+	if link.Kind == relations.Unknown && !t.NoInfer {
+		link = t.attestedLink(link, s)
+	}
+	peers := slices.Clone(t.peersOf(s))
+	for word, more := range t.peersOf(s ^ 1) {
+		peers[word] |= more
+	}
+	link.PeerCount, link.Sudden = uint32(countPeers(peers)), t.sides[s].sudden || t.sides[s^1].sudden
+	for _, arc := range [2]*Arc{t.sides[s].arc, t.sides[s^1].arc} {
+		if arc != nil {
+			link.PathCount += arc.Routes
+		}
+	}
+	return link
+}
+
+func (t *topology) run(families int, links []relations.Link) *Model {
+	m := newModel(t, families)
+	for i, link := range links {
+		if m.fixed[i] = link.Kind != relations.Unknown; link.Kind == relations.Sibling {
+			m.given[2*i], m.given[2*i+1] = 1, 1 // anything may pass between siblings
+		} else {
+			m.given[2*i], m.given[2*i+1] = link.AProvides, link.BProvides
+		}
+	}
+	for round := range weights {
+		m.Apply(round, &weights[round])
+	}
+	return m
+}
+
+func (t *topology) label(links []relations.Link) {
+	both := t.run(2, links)
+	var ipv4 *Model
+	if slices.ContainsFunc(t.sides, func(s side) bool { return s.grade[0] > Fleeting && s.grade[1] > Fleeting }) {
+		ipv4 = t.run(1, links)
+	}
+	for i := range links {
+		link, s := &links[i], int32(2*i)
+		switch link.Source {
+		case relations.File:
+			both.question(link, s)
+		case relations.Nowhere:
+			both.decide(link, s)
+			if ipv4 != nil {
+				ipv4.separate(link, s)
+			}
+		}
+	}
+}
+
+func likeliest(aProvides, bProvides float32) (relations.Kind, float32) {
+	switch peers := 1 - aProvides - bProvides; {
+	case aProvides >= max(bProvides, peers):
+		return relations.Provider, aProvides
+	case bProvides >= peers:
+		return relations.Customer, bProvides
+	default:
+		return relations.Peer, peers
+	}
+}
+
+// decide labels a link if the model is sure enough.
+func (m *Model) decide(link *relations.Link, s int32) {
+	link.Source, link.AProvides, link.BProvides = relations.Inferred, m.belief[s], m.belief[s^1]
+	m.ruleOut(link, s)
+	link.Guess, link.Probability = likeliest(link.AProvides, link.BProvides)
+	if m.grade(s) == Fleeting || link.Sudden {
+		// The paths may be a leak's, so they must not clear it: sizes alone speak.
+		link.AProvides, link.BProvides = m.sized[s], m.sized[s^1]
+		if bySize, sure := likeliest(link.AProvides, link.BProvides); link.Sudden || bySize != link.Guess || sure < decided {
+			return
+		}
+	}
+	if link.Probability >= decided && !m.own(s).reserved && !m.far(s).reserved {
+		link.Kind = link.Guess
+	}
+}
+
+// separate gives IPv4 a label of its own where it alone clearly says otherwise.
+func (m *Model) separate(link *relations.Link, s int32) {
+	kind, sure := likeliest(m.belief[s], m.belief[s^1])
+	lasting := func(family int) bool { return max(m.sides[s].grade[family], m.sides[s^1].grade[family]) > Fleeting }
+	if link.Source == relations.Inferred && kind != link.Kind && link.Kind != relations.Unknown &&
+		min(sure, link.Probability) >= distinct && lasting(0) && lasting(1) {
+		link.KindIPv6, link.Kind, link.Guess, link.Probability = link.Kind, kind, kind, sure
+		link.AProvides, link.BProvides = m.belief[s], m.belief[s^1]
+	}
+}
+
+// question moves the beliefs in a supplied label towards a claim that it denies,
+// as far as lasting paths bear the claim out. The label itself stays.
+func (m *Model) question(link *relations.Link, s int32) {
+	if link.Kind == relations.Sibling {
+		return
+	}
+	claims := [2]*float32{&link.AProvides, &link.BProvides}
+	for end, denied := range [2]bool{link.Kind != relations.Provider, link.Kind != relations.Customer} {
+		sup := &m.support[s^int32(end)]
+		firm, all := float32(sup.up.firm+sup.down.firm)/unit, float32(sup.up.sum+sup.down.sum)/unit
+		shift := m.belief[s^int32(end)] * max(firmDoubt*firm/(firm+1), heldDoubt*all/(all+4))
+		if denied && shift > *claims[end] {
+			*claims[end], *claims[1-end] = shift, *claims[1-end]*(1-shift)
+			link.Probability, link.Contradicted = min(link.Probability, 1-shift), link.Contradicted || shift > heldDoubt/2
+		}
+	}
+}

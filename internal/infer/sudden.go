@@ -1,0 +1,79 @@
+package infer
+
+import (
+	"cmp"
+	"slices"
+
+	"leakscan/relations"
+)
+
+// markSudden finds the ASes that all at once carried routes of a crowd of new
+// neighbours. That is what a leak of hidden peerings looks like, and taken at face
+// value it would make the leaker everybody's provider.
+func (t *topology) markSudden() {
+	upward := make([]bool, len(t.sides)) // passed on to an AS that is no known customer
+	if t.knowsLinks() {
+		for _, u := range t.turns {
+			if u.out >= 0 && !upward[u.in] && len(t.own(u.in).sides) >= suddenLinks {
+				kind := t.supplied(u.out).Kind
+				upward[u.in] = kind == relations.Peer || kind == relations.Customer
+			}
+		}
+	}
+	for i := range t.nodes {
+		n := &t.nodes[i]
+		if len(n.sides) < suddenLinks || n.server {
+			continue
+		}
+		var fresh []int32
+		for _, s := range n.sides {
+			if t.sides[s].arc != nil && t.grade(s) < Firm && (!t.knowsLinks() || t.supplied(s).Kind == relations.Unknown) {
+				fresh = append(fresh, s)
+			}
+		}
+		slices.SortFunc(fresh, func(a, b int32) int { return cmp.Compare(t.sides[a].arc.First, t.sides[b].arc.First) })
+		customers := len(t.Known.Customers(n.asn))
+		fleeting := func(s int32) bool { return t.grade(s) == Fleeting }
+		lasting := 0
+		for _, s := range n.sides {
+			if best(t.sides[s].grade) > Fleeting {
+				lasting++
+			}
+		}
+		// A leak that has not ended can be told only from what a file says of the AS.
+		if !t.markCrowd(fresh, fleeting, max(customers, lasting)) {
+			t.markCrowd(fresh, func(s int32) bool { return upward[s] }, customers)
+		}
+	}
+}
+
+func (t *topology) knowsLinks() bool {
+	for range t.Known.Links() {
+		return true
+	}
+	return false
+}
+
+// markCrowd marks the fresh links, in order of appearance, of each window that
+// holds enough suspect ones against the number that is usual.
+func (t *topology) markCrowd(fresh []int32, suspect func(int32) bool, usual int) (found bool) {
+	count, end, marked := 0, 0, 0
+	for start, s := range fresh {
+		for ; end < len(fresh) && t.sides[fresh[end]].arc.First <= t.sides[s].arc.First+suddenWindow; end++ {
+			if suspect(fresh[end]) {
+				count++
+			}
+		}
+		if !suspect(s) {
+			continue
+		}
+		if count >= max(suddenLinks, suddenRatio*usual) {
+			for _, member := range fresh[max(start, marked):end] {
+				t.sides[member].sudden = true
+			}
+			found, marked = true, end
+		}
+		count--
+	}
+	return found
+}

@@ -1,0 +1,32 @@
+package infer
+
+const (
+	// A link gets a label from this probability on.
+	decided = 0.8
+	// A family gets a label of its own from this probability on.
+	distinct = 0.9
+
+	// Links are sudden if this many appear at one AS within suddenWindow seconds,
+	// and suddenRatio times as many as it is known to have.
+	suddenLinks  = 10
+	suddenWindow = 20 * 60
+	suddenRatio  = 2
+
+	// The clique is looked for among so many of the largest ASes.
+	cliqueCandidates = 30
+
+	// Reserved ASNs count as networks if they are one in so many.
+	laboratoryShare = 10
+
+	// Ingress communities label a link if this share of its tagged routes agree.
+	tagMajority = 0.9
+	// The probability of a label from communities or an ASPA.
+	attested = 0.98
+	// The odds of a label fall by this factor if a signal rules it out.
+	ruledOut = 0.02
+
+	// How far lasting paths can move the belief in a supplied label. Paths that
+	// are merely the last seen could be a leak that has not ended.
+	firmDoubt = 0.9
+	heldDoubt = 0.5
+)

@@ -1,0 +1,125 @@
+package analyzer
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"leakscan/internal/incident"
+	"leakscan/internal/spool"
+	"leakscan/relations"
+)
+
+// A Result is a finished scan. Its routes stay on disk until Close.
+type Result struct {
+	Events     []Event // highest score first
+	Peers      []Peer
+	Signals    []Adoption
+	Files      []File   // by collector and time
+	Periods    []Period // in time order; at least one
+	Start, End time.Time
+	Warnings   []string
+	AllRoutes  bool // whether Routes has rows
+	Parts      int  // how many parts Leaks and Routes come in
+
+	study    *Study
+	catalog  *spool.Catalog
+	episodes []incident.Episode
+	eventOf  []*Event // by episode; nil if the filters leave nothing of it
+}
+
+// A Period is the relationships in force from one month on.
+type Period struct {
+	Month time.Time // zero if one set serves the whole archive
+	Graph *relations.Graph
+}
+
+// GraphAt is the graph that is in force at a time.
+func GraphAt(periods []Period, at time.Time) *relations.Graph {
+	period, _ := slices.BinarySearchFunc(periods[1:], at.Add(1), func(p Period, t time.Time) int { return p.Month.Compare(t) })
+	return periods[period].Graph
+}
+
+// Result gathers the outcome, once every task has run.
+func (s *Study) Result() (*Result, error) {
+	r, errInput := s.describeInput()
+	episodes, errEpisodes := s.episodes.get(nil)
+	events, errEvents := s.events.get(nil)
+	adoption, errAdoption := s.adoption.get(merged)
+	if err := errors.Join(errInput, errEpisodes, errEvents, errAdoption); err != nil {
+		return nil, err
+	}
+	r.study, r.episodes, r.eventOf, r.Events = s, episodes, make([]*Event, len(episodes)), make([]Event, len(events))
+	r.AllRoutes, r.Parts = s.options.AllRoutes, spool.Ranges
+	for i := range events {
+		r.Events[i], r.eventOf[events[i].Episode] = events[i].Event, &events[i].Event
+	}
+	for setter, u := range adoption {
+		if u.Routes+u.Violations > 0 {
+			r.Signals = append(r.Signals, Adoption{setter.Signal, setter.ASN, u.Routes, u.OffPath, u.Violations, u.Inconsistent})
+		}
+	}
+	slices.SortFunc(r.Signals, func(a, b Adoption) int { return cmp.Or(cmp.Compare(a.Signal, b.Signal), cmp.Compare(a.ASN, b.ASN)) })
+	return r, nil
+}
+
+func (s *Study) describeInput() (*Result, error) {
+	catalog, errCatalog := s.catalog()
+	inferred, errInferred := s.inferred()
+	if err := errors.Join(errCatalog, errInferred); err != nil {
+		return nil, err
+	}
+	r := &Result{Peers: s.options.describePeers(catalog, inferred.FullFeeds), Start: moment(catalog.First), End: moment(catalog.Last), catalog: catalog}
+	r.Periods = inferred.periods()
+	for _, segment := range catalog.Segments {
+		r.Files = append(r.Files, describeFile(segment, catalog.DuplicateOf[segment]))
+		for _, warning := range segment.Stats.Warnings() {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: %s", segment.Input.Path, warning))
+		}
+		if segment.Problem != "" {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: not read to its end: %s", segment.Input.Path, segment.Problem))
+		} else if segment.Stats.Records == 0 {
+			r.Warnings = append(r.Warnings, segment.Input.Path+": holds no records")
+		}
+	}
+	r.Warnings = slices.Concat(r.Warnings, catalog.Warnings, inferred.Warnings)
+	return r, nil
+}
+
+func describeFile(s, original *spool.Segment) File {
+	file := File{
+		Path: s.Input.Path, Collector: s.Input.Collector, First: moment(s.First), Last: moment(s.Last),
+		Records: s.Stats.Records, Announcements: s.Announcements, Withdrawals: s.Withdrawals, RIBEntries: s.RIBEntries,
+		DamagedRecords: s.Stats.DamagedRecords, Damage: map[string]int64{}, Skipped: s.Stats.Skipped, Complete: s.Problem == "", Problem: s.Problem,
+	}
+	for reason, records := range s.Stats.Damage {
+		file.Damage[string(reason)] = records
+	}
+	if original != nil {
+		file.DuplicateOf = original.Input.Path
+	}
+	return file
+}
+
+// Totals sums the files, each of a set of duplicates once. It is Complete if all are.
+func (r *Result) Totals() File {
+	t := File{First: r.Start, Last: r.End, Complete: true}
+	for _, f := range r.Files {
+		if f.DuplicateOf == "" {
+			t.Records, t.DamagedRecords, t.Complete = t.Records+f.Records, t.DamagedRecords+f.DamagedRecords, t.Complete && f.Complete
+			t.Announcements, t.Withdrawals, t.RIBEntries = t.Announcements+f.Announcements, t.Withdrawals+f.Withdrawals, t.RIBEntries+f.RIBEntries
+		}
+	}
+	return t
+}
+
+// Close removes the scratch files of a Scan. Those of a Study are its caller's.
+func (r *Result) Close() error {
+	if r.study == nil || !r.study.local {
+		return nil
+	}
+	return os.RemoveAll(r.study.dir)
+}

@@ -1,0 +1,148 @@
+package incident
+
+import (
+	"cmp"
+	"slices"
+
+	"leakscan/internal/judge"
+	"leakscan/relations"
+)
+
+// An Episode is the spells of one leaker that make one event. Times are Unix seconds.
+type Episode struct {
+	Leaker     uint32
+	Class      Class
+	Standing   bool
+	LeftCone   bool   // it carries far more unknown neighbours than the leaker has customers
+	Start, End uint32 // End leaves out stragglers
+	OnsetEnd   uint32 // when nearly all of its spells had begun
+	Routes     int64
+	Weight     float64 // decides between episodes that claim the same route
+}
+
+// NoEpisode is the episode of a spell that came to nothing.
+const NoEpisode = -1
+
+// belief is how likely a breach in the episode is a leak.
+func (e *Episode) belief(in, out uint8, traits judge.Traits) float64 {
+	learned := float64(in) / 100
+	if e.LeftCone && traits&judge.UnknownIn != 0 {
+		learned = max(learned, coneBelief)
+	}
+	return learned * float64(out) / 100
+}
+
+// Cut groups the spells of all ranges into episodes, and returns the episode of
+// each spell. The graph is the one in force at a time.
+func Cut(spells []Spell, graph func(time uint32) *relations.Graph) ([]Episode, []int32) {
+	c := cutter{graph: graph, assigned: make([]int32, len(spells))}
+	order := make([]member, len(spells))
+	for i := range spells {
+		order[i], c.assigned[i] = member{&spells[i], int32(i)}, NoEpisode
+	}
+	slices.SortFunc(order, func(a, b member) int {
+		if a.Leaker != b.Leaker {
+			return cmp.Compare(a.Leaker, b.Leaker)
+		}
+		return cmp.Or(int(a.Class)-int(b.Class), cmp.Compare(a.Start, b.Start), int(a.index-b.index))
+	})
+	for len(order) > 0 {
+		own := leading(order, func(m member) bool { return m.Leaker == order[0].Leaker && m.Class == order[0].Class })
+		c.cutLeaker(own)
+		order = order[len(own):]
+	}
+	return c.episodes, c.assigned
+}
+
+type member struct {
+	*Spell
+	index int32
+}
+
+type cutter struct {
+	graph    func(time uint32) *relations.Graph
+	episodes []Episode
+	assigned []int32
+}
+
+// A candidate is a burst that may become an episode.
+type candidate struct {
+	Episode
+	members []member
+}
+
+func (c *cutter) cutLeaker(own []member) {
+	lasting := leading(own, func(m member) bool { return m.Standing }) // they have no start, so they come first
+	standing := slices.Clone(lasting)
+	var minor []candidate
+	for _, burst := range bursts(own[len(lasting):]) {
+		switch found, stands := c.weigh(burst); {
+		case !stands:
+		case len(found.members) >= minorSpells || found.Class == Reorigination:
+			c.add(found)
+		case found.Class == Internal:
+			if slices.ContainsFunc(found.members, func(m member) bool { return m.In >= beliefPrivate }) {
+				c.add(found)
+			}
+		case slices.ContainsFunc(found.members, func(m member) bool { return m.Checks != 0 }):
+			minor = append(minor, found)
+		}
+	}
+	slices.SortStableFunc(minor, func(a, b candidate) int { return cmp.Compare(a.Start, b.Start) })
+	for i, found := range minor {
+		unseen := !slices.ContainsFunc(found.members, func(m member) bool { return m.Course&(spellDisplaced|spellStopped) != 0 })
+		if inTrickle(minor, i) || unseen && len(lasting) > 0 {
+			standing = append(standing, slices.DeleteFunc(found.members, func(m member) bool { return m.Checks == 0 })...)
+		} else {
+			c.add(found)
+		}
+	}
+	if len(standing) > 0 {
+		c.add(candidate{Episode{Leaker: own[0].Leaker, Standing: true}, standing})
+	}
+}
+
+// inTrickle reports whether a minor burst is one of many within a day.
+func inTrickle(minor []candidate, i int) bool {
+	for first := max(0, i-trickle+1); first <= i && first+trickle <= len(minor); first++ {
+		if minor[first+trickle-1].Start-minor[first].Start <= day {
+			return true
+		}
+	}
+	return false
+}
+
+// weigh describes a burst. Its weak spells count only in the company of enough
+// strong ones; it does not stand without any.
+func (c *cutter) weigh(burst []member) (found candidate, stands bool) {
+	e := Episode{Leaker: burst[0].Leaker, Class: burst[0].Class}
+	if e.Class == Turn && len(burst) >= coneNeighbours {
+		unknown := map[uint32]bool{}
+		for _, m := range burst {
+			if m.Traits&judge.UnknownIn != 0 {
+				unknown[m.From] = true
+			}
+		}
+		e.LeftCone = len(unknown) >= max(coneNeighbours, coneRatio*len(c.graph(burst[0].Start).Customers(e.Leaker)))
+	}
+	weak := func(m member) bool { return m.Checks == 0 && e.belief(m.In, m.Out, m.Traits) < weakBelief }
+	if strong := slices.DeleteFunc(slices.Clone(burst), weak); len(strong)*stragglers < len(burst) {
+		burst = strong
+	}
+	if len(burst) == 0 {
+		return found, false
+	}
+	for _, m := range burst {
+		belief := e.belief(m.In, m.Out, m.Traits)
+		e.Routes, e.Weight = e.Routes+int64(m.Routes), e.Weight+float64(m.Routes)*belief*belief
+	}
+	e.Start, e.OnsetEnd, e.End = burst[0].Start, burst[(len(burst)-1)*(endedOf-1)/endedOf].Start, endOf(burst)
+	return candidate{e, burst}, true
+}
+
+func (c *cutter) add(found candidate) {
+	for _, m := range found.members {
+		c.assigned[m.index] = int32(len(c.episodes))
+	}
+	c.episodes = append(c.episodes, found.Episode)
+}

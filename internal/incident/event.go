@@ -1,0 +1,158 @@
+package incident
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"leakscan/internal/spool"
+)
+
+// An Event is an episode with what it was given, scored.
+type Event struct {
+	Episode    int32
+	ID         string
+	Leaker     uint32
+	Type       int
+	Types      []int
+	Start, End int64 // Unix microseconds
+
+	Ended, Standing bool
+	Score           float64
+	Factors         Factors
+	Evidence        []string
+
+	From, To, Victims                         []uint32 // those with most routes first
+	Prefixes, Peak, Peers, Collectors, Routes int64
+	Timeline                                  []Moment
+	Example                                   Example
+}
+
+// A Moment counts what was live during one minute.
+type Moment struct {
+	Minute          uint32
+	Prefixes, Peers int64
+}
+
+// A Scene is what events are scored against.
+type Scene struct {
+	Catalog   *spool.Catalog
+	FullFeeds []bool // by session
+}
+
+// Events scores the episodes that were given routes, highest first.
+func Events(episodes []Episode, tallies Tallies, scene Scene) []Event {
+	var events []Event
+	floods := map[uint32][]spool.Flood{}
+	for _, flood := range scene.Catalog.Floods {
+		floods[flood.Session] = append(floods[flood.Session], flood)
+	}
+	fullFeeds := 0
+	for _, full := range scene.FullFeeds {
+		if full {
+			fullFeeds++
+		}
+	}
+	taken := map[string]int{}
+	for i := range episodes {
+		t := tallies[int32(i)]
+		if t == nil {
+			continue
+		}
+		t.compact()
+		s := scorer{Episode: &episodes[i], tally: t, fullFeeds: fullFeeds, event: describe(&episodes[i], t, scene.Catalog)}
+		s.countFloods(floods)
+		s.score()
+		e := s.event
+		e.Episode, e.ID = int32(i), eventID(&episodes[i], e.Start)
+		if taken[e.ID]++; taken[e.ID] > 1 {
+			e.ID = fmt.Sprintf("%s%d", e.ID, taken[e.ID])
+		}
+		events = append(events, e)
+	}
+	slices.SortFunc(events, func(a, b Event) int {
+		return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(b.Routes, a.Routes), cmp.Compare(a.ID, b.ID))
+	})
+	return events
+}
+
+// eventID depends on the event alone, so other files in a scan do not change it.
+func eventID(e *Episode, start int64) string {
+	kind := [...]string{Turn: "v", Reorigination: "o", Internal: "i"}[e.Class]
+	if e.Standing {
+		kind = "s"
+	}
+	return fmt.Sprintf("AS%d-%s-%s", e.Leaker, time.UnixMicro(start).UTC().Format("20060102T150405"), kind)
+}
+
+func describe(episode *Episode, t *Tally, catalog *spool.Catalog) Event {
+	e := Event{
+		Leaker: episode.Leaker, Start: t.First, End: t.Last, Ended: t.Held*endedOf <= t.Routes-t.Continued,
+		Standing: episode.Standing, From: ranked(t.From), To: ranked(t.To), Victims: ranked(t.Victims),
+		Prefixes: t.Prefixes, Routes: t.Routes, Example: t.Example, Timeline: timeline(t),
+	}
+	if e.Ended && t.CoreLast != 0 {
+		e.End = t.CoreLast
+	}
+	for leakType, routes := range t.Types {
+		if routes > 0 {
+			e.Types = append(e.Types, leakType)
+		}
+		if routes > t.Types[e.Type] {
+			e.Type = leakType
+		}
+	}
+	for _, moment := range e.Timeline {
+		e.Peak = max(e.Peak, moment.Prefixes)
+	}
+	collector := -1
+	for _, session := range t.sessions() { // they are numbered in order of collector
+		if e.Peers++; catalog.Sessions[session].Collector != collector {
+			collector, e.Collectors = catalog.Sessions[session].Collector, e.Collectors+1
+		}
+	}
+	if !e.Ended { // the archive's end is no end of its routes
+		e.Timeline = e.Timeline[:len(e.Timeline)-1]
+	}
+	return e
+}
+
+func (t *Tally) sessions() (sessions []uint32) {
+	for _, span := range t.Spans {
+		sessions = append(sessions, span.Of)
+	}
+	return slices.Compact(sessions)
+}
+
+func ranked(counts []Count) (asns []uint32) {
+	slices.SortStableFunc(counts, func(a, b Count) int { return cmp.Compare(b.Routes, a.Routes) })
+	for _, count := range counts {
+		if count.ASN != 0 {
+			asns = append(asns, count.ASN)
+		}
+	}
+	return asns
+}
+
+func timeline(t *Tally) (moments []Moment) {
+	var peers []Step
+	for _, span := range t.Spans {
+		peers = append(peers, Step{span.First, 1}, Step{span.Last + 1, -1})
+	}
+	peers, prefixes := joinSteps(peers), t.Steps
+	var now Moment
+	for len(prefixes) > 0 {
+		before := now
+		if now.Minute = prefixes[0].Minute; len(peers) > 0 && peers[0].Minute <= now.Minute {
+			now.Minute, now.Peers, peers = peers[0].Minute, now.Peers+int64(peers[0].Change), peers[1:]
+		}
+		if prefixes[0].Minute == now.Minute {
+			now.Prefixes, prefixes = now.Prefixes+int64(prefixes[0].Change), prefixes[1:]
+		}
+		if now.Prefixes != before.Prefixes || now.Peers != before.Peers {
+			moments = append(moments, now)
+		}
+	}
+	return moments
+}

@@ -1,0 +1,97 @@
+package incident
+
+// Thresholds are the settings that users may change.
+type Thresholds struct {
+	Medium, High  float64 // the least score of each confidence
+	StandingAfter uint32  // seconds; a valley that lasts this long is policy
+}
+
+// Defaults are the thresholds that the manual's figures were measured with.
+var Defaults = Thresholds{Medium: 30, High: 55, StandingAfter: 6 * hour}
+
+// Times, in seconds.
+const (
+	minute = 60
+	hour   = 60 * minute
+	day    = 24 * hour
+
+	// Settled is how long a slot must have been watched before a change to it
+	// counts as a start, rather than as convergence that began unseen.
+	Settled = 2 * minute
+
+	spellGap    = 2 * minute // a shorter break does not end a spell
+	huntingTime = 3 * minute // path hunting is over within this time
+	onsetStep   = minute     // the width in which the starts of spells are counted
+	waveGap     = 5 * minute // a shorter lull does not end an episode
+	briefTime   = 30         // one round of the advertisement interval (RFC 4271, 10)
+)
+
+// Counts and shares.
+const (
+	stragglers = 5  // one part in this many may lag without changing what holds of the whole
+	endedOf    = 10 // an event has ended if at most one route in this many is still held
+	onsetFade  = 20 // an onset goes on while it keeps one part in this many of its peak rate
+	recurrence = 3  // this many spells of a prefix in a day are a habit
+	trickle    = 4  // and so are this many minor episodes of a leaker
+
+	minorSpells = 5 // an episode with fewer spells is minor
+
+	// A claim that no check backs is weak below this product of its beliefs.
+	weakBelief = 0.25
+
+	// An AS has left its cone when it carries this many unknown neighbours at
+	// once, and this many times its known customers.
+	coneNeighbours = 10
+	coneRatio      = 2
+	coneBelief     = 0.9
+
+	// Marks are doubted from this many routes on, if half of them are violated.
+	unreliableRoutes = 20
+)
+
+// Beliefs, in percent, that a change of origin or a new prefix is a leak.
+const (
+	beliefOwnerFirst = 90 // the usual origin was seen before the new one
+	beliefOwnerLater = 75 // it was seen only afterwards
+	beliefExplained  = 10 // a move, or business between the two origins, explains it
+	beliefPrivate    = 95 // the prefix is private space
+	beliefCovered    = 80 // it is new inside a block that stayed up
+	beliefOverlong   = 60 // it is longer than the Internet routes, and no cover was seen
+)
+
+// The shape of the score's factors.
+const (
+	leastSize         = 0.25
+	sizeScale         = 8  // prefixes
+	prefixesPerOrigin = 10 //
+	headStart         = 6  // prefixes: a new origin or a violated signal is notable even for one
+	provenFactor      = 0.85
+	standingChange    = 0.15
+
+	unseenDoubt = 0.55 // with neither start nor end seen
+	startCredit = 0.7  // how much of that doubt a seen start removes
+	stopCredit  = 0.85 // and a seen end
+)
+
+// leastReach is the reach of an event that next to no peer saw. A false origin or
+// a more-specific wins wherever it is heard, so there a small reach says more.
+var leastReach = [...]float64{Turn: 0.6, Reorigination: 0.35, Internal: 0.35}
+
+// What a factor loses if the doubt holds for the whole event.
+const (
+	loopDoubt       = 0.8
+	uncertainDoubt  = 0.2
+	unreliableDoubt = 0.7
+	huntingDoubt    = 0.7
+	briefDoubt      = 0.4
+	recurringDoubt  = 0.5
+	familiarDoubt   = 0.6
+	resendDoubt     = 0.7
+	insideDoubt     = 0.6
+)
+
+// Unreliable reports whether marks that were set on so many routes, and violated
+// on so many, are probably set wrongly.
+func Unreliable(routes, violations int64) bool {
+	return routes >= unreliableRoutes && 2*violations >= routes
+}

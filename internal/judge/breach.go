@@ -1,0 +1,152 @@
+package judge
+
+import "slices"
+
+// A Breach is an AS sending a route where, it seems, the route may not go.
+type Breach struct {
+	Leaker, From, To uint32
+	Setter           uint32 // the AS whose mark is violated, for the last signal that found it
+	Traits           Traits
+	Type             uint8    // RFC 7908
+	Checks           CheckSet // those that call it a leak; with none it is a suspicion
+
+	// The beliefs, in percent, that the route was no customer's and that it was
+	// sent to no customer.
+	In, Out uint8
+
+	hop uint16
+}
+
+// A CheckSet has a bit for each Check.
+type CheckSet uint8
+
+// Has reports whether the check is in the set.
+func (s CheckSet) Has(c Check) bool { return s&(1<<c) != 0 }
+
+// Signalled reports whether a check other than Valley is in the set.
+func (s CheckSet) Signalled() bool { return s&^(1<<Valley) != 0 }
+
+// Traits are circumstances of a breach that bear on its confidence.
+type Traits uint16
+
+// The traits.
+const (
+	UnknownIn       Traits = 1 << iota // the link that the route came in on has no label
+	UnknownOut                         // nor has the one that it left on
+	TypeGuessed                        // the type rests on the likelier label
+	LeakerUncertain                    // an earlier AS may be the one at fault
+	Contradicted                       // the archive contradicts a supplied label of either link
+	Looped                             // the leaker is inside a loop, as in path poisoning
+	RoleProven                         // a signal and the session's role prove it, whatever the labels
+	SetsDisagree                       // the RLP sets heard for the prefix differ
+	Related                            // type 5: the two origins do business with each other
+	InvalidOrigin                      // the route is ROV-invalid
+	Internal                           // type 6: private space, or longer than anyone routes
+)
+
+const (
+	// A signal outweighs a label, but routers can be set to mark wrongly.
+	signalBelief = 0.95
+	// A breach past an unknown hop is no surer than this.
+	uncertainBelief = 0.5
+)
+
+func percent(belief float32) uint8 { return uint8(100*min(max(belief, 0), 1) + 0.5) }
+
+// breach returns the breach at a hop, adding it if no check has yet.
+func (j *Judge) breach(hop int) *Breach {
+	for i := range j.out.Breaches {
+		if int(j.out.Breaches[i].hop) == hop {
+			return &j.out.Breaches[i]
+		}
+	}
+	b := Breach{Leaker: j.route.PeerASN, To: j.route.RecorderASN, hop: uint16(hop), Out: 100}
+	in, out := &Hop{}, &Hop{Direction: j.route.Role.direction()}
+	if hop >= 0 { // else the path is empty
+		out = &j.hops[hop]
+		b.Leaker, b.To, b.Out = out.Sender, out.Receiver, percent(1-out.Down)
+		if entry := j.entry(hop); entry >= 0 {
+			in = &j.hops[entry]
+			b.In = percent(1 - in.Up)
+		}
+		if hop > 0 {
+			b.From = j.ases[hop-1]
+		}
+		b.Traits |= Looped.when(j.inLoop(hop))
+	}
+	b.Traits |= UnknownIn.when(in.Direction == Uncharted) | UnknownOut.when(out.Direction == Uncharted) |
+		Contradicted.when(in.Contradicted || out.Contradicted)
+	b.classify(in, out)
+	j.out.Breaches = append(j.out.Breaches, b)
+	return &j.out.Breaches[len(j.out.Breaches)-1]
+}
+
+func (t Traits) when(condition bool) Traits {
+	if condition {
+		return t
+	}
+	return 0
+}
+
+// classify gives the type that the two links at the leaker make.
+func (b *Breach) classify(in, out *Hop) {
+	learned, sent := in.Direction, out.Direction
+	if in.tagged.marks() {
+		learned = in.tagged
+	}
+	b.Traits |= TypeGuessed.when(!learned.marks() || !sent.climbs())
+	// An AS has few providers, so links that appear in a crowd are peerings.
+	fromProvider := learned == Down || learned == Uncharted && !in.Sudden && in.Down > 1-in.Up-in.Down
+	toProvider := sent == Up || sent == Uncharted && out.Up > 1-out.Up-out.Down
+	switch {
+	case fromProvider && toProvider:
+		b.Type = 1
+	case fromProvider:
+		b.Type = 3
+	case toProvider:
+		b.Type = 4
+	default:
+		b.Type = 2
+	}
+}
+
+// markBreached records that a hop violates a signal's mark.
+func (j *Judge) markBreached(mark Mark, hop int) *Breach {
+	b := j.breach(hop)
+	b.Checks |= 1 << mark.Check
+	b.Setter = mark.Setter
+	if j.unchartedBetween(mark.Hop, hop) {
+		b.Traits |= LeakerUncertain
+		b.In = max(b.In, percent(uncertainBelief))
+	} else {
+		b.In = max(b.In, percent(signalBelief))
+	}
+	b.Traits |= RoleProven.when(hop == len(j.hops)-1)
+	return b
+}
+
+func (j *Judge) unchartedBetween(first, last int) bool {
+	return slices.ContainsFunc(j.hops[first+1:last], func(h Hop) bool { return h.Direction == Uncharted })
+}
+
+func (j *Judge) settleBreaches() {
+	slices.SortFunc(j.out.Breaches, byHop)
+	j.out.Leaked = slices.ContainsFunc(j.out.Breaches, func(b Breach) bool { return b.Checks != 0 })
+}
+
+// JoinBreaches adds the breaches of a later judgement of a route to earlier ones.
+func JoinBreaches(earlier, later []Breach) []Breach {
+	for _, b := range later {
+		at, found := slices.BinarySearchFunc(earlier, b, byHop)
+		switch {
+		case !found:
+			earlier = slices.Insert(earlier, at, b)
+		case b.Checks != 0:
+			b.Checks |= earlier[at].Checks
+			earlier[at] = b
+		}
+	}
+	return earlier
+}
+
+func byHop(a, b Breach) int { return int(a.hop) - int(b.hop) }

@@ -1,0 +1,124 @@
+package review
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"slices"
+
+	"leakscan/internal/flat"
+	"leakscan/internal/history"
+	"leakscan/internal/incident"
+	"leakscan/internal/judge"
+	"leakscan/internal/rpki"
+	"leakscan/internal/spool"
+	"leakscan/mrtread"
+)
+
+// A Row is one stretch of a route, as it waits on disk for its event.
+type Row struct {
+	RowHead
+	Path, Previous mrtread.Path
+}
+
+// A RowHead is the part of a Row that has a fixed size.
+type RowHead struct {
+	First, Last      int64
+	Prefix           spool.Prefix
+	Session, AddPath uint32
+	Alternatives     uint32
+	lengths          [2]uint32
+	Verdicts         [judge.Checks]judge.Verdict
+	RLPViolations    uint8
+	ROV, Signalled   rpki.State
+	Mitigation       judge.Mitigation
+	HeldAtEnd        bool
+}
+
+type rowWriter struct {
+	out  *bufio.Writer // it keeps its first error for Flush
+	size int64
+	head RowHead
+}
+
+func (w *rowWriter) write(data []byte) {
+	_, _ = w.out.Write(data)
+	w.size += int64(len(data))
+}
+
+// writeRow stores a route that ends, if the filters keep it, and says where.
+func (r *Reviewer) writeRow(id history.SlotID, time int64, heldAtEnd bool) int64 {
+	slot, state := &r.Table.Slots[id], &r.slots[id]
+	path := r.Table.Attributes(slot.Path).Path()
+	if !r.prefixes[slot.Prefix].reported || !r.Filter.KeepsSpan(slot.Since, time) ||
+		!r.Filter.KeepsPeer(r.Catalog.Sessions[slot.Session].Peer) || !r.Filter.KeepsPath(path) {
+		return incident.NoRow
+	}
+	var previous mrtread.Path
+	if slot.Previous != 0 {
+		previous = r.Table.Attributes(slot.Previous).Path()
+	}
+	r.rows.head = RowHead{
+		First: slot.Since, Last: time, Prefix: r.Table.Prefixes[slot.Prefix].Prefix, Session: slot.Session, AddPath: slot.AddPath,
+		Alternatives: state.alternatives, lengths: [2]uint32{uint32(len(path)), uint32(len(previous))},
+		Verdicts: state.verdicts, RLPViolations: state.violations, ROV: state.rov, Signalled: r.paths[slot.Path].Signalled,
+		Mitigation: state.advice(), HeldAtEnd: heldAtEnd,
+	}
+	at := r.rows.size
+	r.rows.write(flat.Of(&r.rows.head))
+	r.rows.write(path)
+	r.rows.write(previous)
+	return at
+}
+
+// A RowReader reads a range's rows, fastest in their order.
+type RowReader struct {
+	file   io.ReaderAt
+	window []byte
+	start  int64 // of the window in the file
+	ahead  int
+	row    Row
+}
+
+// NewRowReader reads ahead by so many bytes.
+func NewRowReader(file io.ReaderAt, ahead int) *RowReader {
+	return &RowReader{file: file, ahead: ahead}
+}
+
+// Read returns the row stored at an offset, valid until the next call, and the
+// offset of the next. After the last it returns io.EOF.
+func (r *RowReader) Read(at int64) (*Row, int64, error) {
+	head := flat.Of(&r.row.RowHead)
+	data, err := r.bytes(at, len(head))
+	if err != nil {
+		return nil, 0, err
+	}
+	copy(head, data)
+	at += int64(len(head))
+	path, previous := int(r.row.lengths[0]), int(r.row.lengths[1])
+	if data, err = r.bytes(at, path+previous); errors.Is(err, io.EOF) {
+		return nil, 0, io.ErrUnexpectedEOF
+	} else if err != nil {
+		return nil, 0, err
+	}
+	r.row.Path, r.row.Previous = data[:path], data[path:]
+	return &r.row, at + int64(len(data)), nil
+}
+
+// maxPaths is more than two paths of the longest BGP message can take.
+const maxPaths = 1 << 20
+
+func (r *RowReader) bytes(at int64, length int) ([]byte, error) {
+	if at < r.start || at+int64(length) > r.start+int64(len(r.window)) {
+		size := min(max(length, r.ahead), maxPaths)
+		r.window = slices.Grow(r.window[:0], size)[:size]
+		count, err := r.file.ReadAt(r.window, at)
+		if r.window, r.start = r.window[:count], at; count < length {
+			if err == nil || count > 0 && errors.Is(err, io.EOF) {
+				err = io.ErrUnexpectedEOF
+			}
+			return nil, err
+		}
+	}
+	return r.window[at-r.start:][:length], nil
+}

@@ -1,0 +1,67 @@
+// Package spool keeps decoded routes on disk, split by range of prefixes, so
+// that an archive is unpacked once and each range can be replayed alone.
+//
+// A spool file holds segments, one for each input. A segment is a set of chunks
+// for each range, and an index of them. A chunk is a run of items, each a tag
+// and its operands.
+package spool
+
+import "leakscan/mrtread"
+
+// Tags up to 32 are the length of an IPv4 prefix, whose 4 bytes follow. A prefix
+// belongs to the announcement, table entry or withdrawal before it.
+const (
+	tagIPv6      = 33 + iota // length, 16 bytes
+	tagPathID                // 4 bytes, for the next prefix
+	tagTime                  // 8 bytes, for what follows
+	tagAnnounce              // session, length of the attributes, attributes
+	tagEntry                 // the same, from a table dump
+	tagWithdraw              // session
+	tagDown                  // session
+	tagDumpBegin             //
+	tagDumpEnd               // a bit for each family that the dump held whole
+)
+
+// An extent places a chunk in its file.
+type extent struct{ Offset, Length int64 }
+
+// A Segment describes one spooled input. Times are Unix microseconds.
+type Segment struct {
+	Input  mrtread.Input
+	Spool  string // the name of the spool file
+	Index  int64  // where the index lies in it
+	Chunks int64  // how many chunks the index lists
+
+	First, Last int64
+	Spooled     int64  // routes, withdrawals and lost sessions
+	Fingerprint uint64 // of the first of them: copies of a file agree on it
+	Sessions    []Session
+	Floods      []Flood
+
+	Stats                                  mrtread.Stats
+	Announcements, Withdrawals, RIBEntries int64
+	Problem                                string // why the input was not read to its end
+	Unusable                               bool   // nothing of it could be read
+}
+
+// A Session is what an archive says of one peer, besides its routes.
+type Session struct {
+	Peer           mrtread.Peer
+	RecorderASN    uint32
+	Routes, Resets int64
+	FirstDump      int64 // when a table dump first listed it, or 0
+	Excluded       bool
+
+	// Role capabilities (RFC 9234) of the latest OPEN in each direction.
+	Roles, RecorderRoles []uint8
+	RoleRefused          bool // a Role Mismatch notification was recorded
+}
+
+// A Flood is a minute in which a peer announced a great many routes.
+type Flood struct {
+	Session, Minute, Routes uint32
+}
+
+// floodRoutes is far above a peer's usual churn in a minute, and below what it
+// sends in each minute of resending its table.
+const floodRoutes = 1000

@@ -1,0 +1,104 @@
+package spool
+
+import (
+	"cmp"
+	"encoding/binary"
+	"net/netip"
+)
+
+// Ranges is the number of parts into which the address space is split. It is
+// fixed, so that rows come in one order on any number of cores or machines.
+const Ranges = 64
+
+// Addresses are dealt to the ranges in blocks of these lengths: small enough to
+// balance the ranges, and large enough that few prefixes cover several blocks.
+const (
+	blockBits4 = 12
+	blockBits6 = 28
+)
+
+// A Prefix is a netip.Prefix without its pointer. The address starts at the top
+// bit of High in both families.
+type Prefix struct {
+	High, Low uint64
+	Bits      uint8
+	IPv6      bool
+}
+
+// PrefixOf converts a masked prefix.
+func PrefixOf(p netip.Prefix) Prefix {
+	if addr := p.Addr(); addr.Is4() {
+		a := addr.As4()
+		return Prefix{High: uint64(binary.BigEndian.Uint32(a[:])) << 32, Bits: uint8(p.Bits())}
+	}
+	a := p.Addr().As16()
+	return Prefix{binary.BigEndian.Uint64(a[:8]), binary.BigEndian.Uint64(a[8:]), uint8(p.Bits()), true}
+}
+
+// Netip is the inverse of PrefixOf.
+func (p Prefix) Netip() netip.Prefix {
+	var a [16]byte
+	binary.BigEndian.PutUint64(a[:8], p.High)
+	if !p.IPv6 {
+		return netip.PrefixFrom(netip.AddrFrom4([4]byte(a[:4])), int(p.Bits))
+	}
+	binary.BigEndian.PutUint64(a[8:], p.Low)
+	return netip.PrefixFrom(netip.AddrFrom16(a), int(p.Bits))
+}
+
+// Compare orders by family, address and length, so that a prefix comes
+// directly before those that it covers.
+func (p Prefix) Compare(q Prefix) int {
+	switch {
+	case p.IPv6 != q.IPv6:
+		return p.Family() - q.Family()
+	case p.High != q.High:
+		return cmp.Compare(p.High, q.High)
+	}
+	return cmp.Or(cmp.Compare(p.Low, q.Low), cmp.Compare(p.Bits, q.Bits))
+}
+
+// Covers reports whether q lies strictly inside p.
+func (p Prefix) Covers(q Prefix) bool {
+	if p.IPv6 != q.IPv6 || p.Bits >= q.Bits {
+		return false
+	}
+	if p.Bits <= 64 {
+		return (p.High^q.High)>>(64-p.Bits) == 0
+	}
+	return p.High == q.High && (p.Low^q.Low)>>(128-p.Bits) == 0
+}
+
+// Family is 0 for IPv4 and 1 for IPv6.
+func (p Prefix) Family() int {
+	if p.IPv6 {
+		return 1
+	}
+	return 0
+}
+
+// Range is the range that reports the prefix. Any other that it touches holds
+// it only as a cover for longer prefixes.
+func (p Prefix) Range() int {
+	first, _ := p.blocks()
+	return rangeOfBlock(first)
+}
+
+// touched has a bit for each range that holds part of the prefix.
+func (p Prefix) touched() (ranges uint64) {
+	first, count := p.blocks()
+	for block := first; block < first+count && ranges != 1<<Ranges-1; block++ {
+		ranges |= 1 << rangeOfBlock(block)
+	}
+	return ranges
+}
+
+func (p Prefix) blocks() (first, count uint64) {
+	bits := uint8(blockBits4)
+	if p.IPv6 {
+		bits = blockBits6
+	}
+	return p.High >> (64 - bits), 1 << (bits - min(p.Bits, bits))
+}
+
+func rangeOfBlock(block uint64) int { return int(block * 0x9E3779B97F4A7C15 >> 32 * Ranges >> 32) }

@@ -1,0 +1,71 @@
+// Package stored reads a result folder back.
+package stored
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"leakscan/analyzer"
+	"leakscan/internal/buildinfo"
+	"leakscan/internal/schema"
+	"leakscan/internal/table"
+	"leakscan/relations"
+)
+
+// A Folder is the whole result of a scan. Its leaks stay on disk, in Dir.
+type Folder struct {
+	Dir     string
+	Summary schema.Summary
+	Events  []analyzer.Event
+	Peers   []analyzer.Peer
+	periods []analyzer.Period
+}
+
+// Open reads a folder in whichever format it has.
+func Open(dir string) (*Folder, error) {
+	path := filepath.Join(dir, schema.SummaryFile)
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("%s holds no finished scan: %w", dir, err)
+	}
+	f := &Folder{Dir: dir}
+	if err := json.Unmarshal(text, &f.Summary); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if version := f.Summary.FormatVersion; version < 1 || version > buildinfo.FormatVersion {
+		return nil, fmt.Errorf("%s: format version %d, but this leakscan reads up to %d", path, version, buildinfo.FormatVersion)
+	}
+	if f.Events, err = table.Collect(schema.Events.Load(dir)); err != nil {
+		return nil, err
+	}
+	if f.Peers, err = table.Collect(schema.Peers.Load(dir)); err != nil {
+		return nil, err
+	}
+	return f, f.loadGraphs()
+}
+
+func (f *Folder) loadGraphs() error {
+	var links []relations.Link
+	var month time.Time
+	endPeriod := func() {
+		facts := relations.Facts{Clique: f.Summary.Clique, RouteServers: f.Summary.RouteServers, Names: f.Summary.Names}
+		f.periods, links = append(f.periods, analyzer.Period{Month: month, Graph: relations.New(links, facts)}), nil
+	}
+	for row, err := range schema.Relationships.Load(f.Dir) {
+		if err != nil {
+			return err
+		}
+		if !row.Month.Equal(month) && len(links) > 0 {
+			endPeriod()
+		}
+		links, month = append(links, row.Link()), row.Month
+	}
+	endPeriod()
+	return nil
+}
+
+// Graph is the relationships that were in force at a time.
+func (f *Folder) Graph(at time.Time) *relations.Graph { return analyzer.GraphAt(f.periods, at) }

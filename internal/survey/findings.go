@@ -1,0 +1,59 @@
+package survey
+
+import (
+	"leakscan/internal/infer"
+	"leakscan/internal/spool"
+)
+
+// Findings are summed over ranges, in any order.
+type Findings struct {
+	Evidence []*infer.Evidence // for each period
+	Coverage [][2]int64        // by session and family; see FullFeeds
+}
+
+// Merge adds the findings of other ranges.
+func (f *Findings) Merge(other *Findings) {
+	for period, evidence := range other.Evidence {
+		f.Evidence[period].Merge(evidence)
+	}
+	for session, coverage := range other.Coverage {
+		f.Coverage[session][0] += coverage[0]
+		f.Coverage[session][1] += coverage[1]
+	}
+}
+
+// FullFeeds says which sessions carry at least half as much of a family as the
+// best one of their collector, and which ASes have such a session.
+func (f *Findings) FullFeeds(catalog *spool.Catalog) (sessions []bool, ases map[uint32]bool) {
+	best := make([][2]int64, len(catalog.Collectors))
+	for session, coverage := range f.Coverage {
+		b := &best[catalog.Sessions[session].Collector]
+		b[0], b[1] = max(b[0], coverage[0]), max(b[1], coverage[1])
+	}
+	sessions, ases = make([]bool, len(f.Coverage)), map[uint32]bool{}
+	for session, coverage := range f.Coverage {
+		for family, b := range best[catalog.Sessions[session].Collector] {
+			if b > 0 && 2*coverage[family] >= b {
+				sessions[session], ases[catalog.Sessions[session].Peer.ASN] = true, true
+			}
+		}
+	}
+	return sessions, ases
+}
+
+// addCoverage weighs a prefix by the square of the number of peers that announced
+// it, so that one noisy peer does not set the standard.
+func (s *Surveyor) addCoverage() {
+	seen := make([]int64, len(s.table.Prefixes))
+	for i := range s.table.Slots {
+		if slot := &s.table.Slots[i]; slot.Since != 0 {
+			seen[slot.Prefix]++
+		}
+	}
+	for i := range s.table.Slots {
+		slot := &s.table.Slots[i]
+		if prefix := &s.table.Prefixes[slot.Prefix]; slot.Since != 0 && !prefix.Foreign {
+			s.Coverage[slot.Session][prefix.Family()] += seen[slot.Prefix] * seen[slot.Prefix]
+		}
+	}
+}

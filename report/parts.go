@@ -1,0 +1,84 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"iter"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"leakscan/analyzer"
+	"leakscan/internal/flat"
+	"leakscan/internal/schema"
+	"leakscan/internal/table"
+)
+
+// A bigTable is one whose rows come in parts.
+type bigTable struct {
+	*table.Schema[analyzer.Route]
+	part func(int) iter.Seq2[*analyzer.Route, error]
+}
+
+func bigTables(r *analyzer.Result) []bigTable {
+	tables := []bigTable{{&schema.Leaks, r.Leaks}}
+	if r.AllRoutes {
+		tables = append(tables, bigTable{&schema.Routes, r.Routes})
+	}
+	return tables
+}
+
+func (b bigTable) all(parts int) iter.Seq2[*analyzer.Route, error] {
+	return func(yield func(*analyzer.Route, error) bool) {
+		for part := range parts {
+			for row, err := range b.part(part) {
+				if !yield(row, err) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func partName(name string, part int) string {
+	return table.Parquet.File(fmt.Sprintf("%s-%04d", name, part))
+}
+
+// WritePart writes one part of the big tables into the folder Options.Parts, if
+// Parquet is among the formats. Many machines can share that work before one
+// calls Write.
+func WritePart(ctx context.Context, r *analyzer.Result, part int, o Options) error {
+	formats, err := table.ParseFormats(o.Formats...)
+	for _, big := range bigTables(r) {
+		if err == nil && slices.Contains(formats, table.Parquet) {
+			err = flat.Create(filepath.Join(o.Parts, partName(big.Name, part)), func(out io.Writer) error {
+				return big.Write(until(ctx, big.part(part)), schema.Notes(o.Arguments), table.Output{Format: table.Parquet, Writer: out})
+			})
+		}
+	}
+	return err
+}
+
+// linkParts leaves the parts where they are, so that a failed Write can be repeated.
+func linkParts(from, to, name string, parts int) error {
+	to = filepath.Join(to, table.Parquet.File(name))
+	err := os.Mkdir(to, 0o777)
+	for part := 0; part < parts && err == nil; part++ {
+		source, target := filepath.Join(from, partName(name, part)), filepath.Join(to, partName(name, part))
+		if os.Link(source, target) != nil {
+			err = flat.Create(target, func(out io.Writer) error { return copyFile(out, source) })
+		}
+	}
+	return err
+}
+
+func copyFile(out io.Writer, path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	_, err = io.Copy(out, file)
+	return err
+}

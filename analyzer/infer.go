@@ -66,9 +66,8 @@ func (s *Study) infer(ctx context.Context, _ int) error {
 	if err != nil {
 		return err
 	}
-	out := &inference{Months: s.months(catalog)}
-	o := infer.Options{NoInfer: s.options.NoInfer, ASPAs: exports.ASPAs()}
-	out.FullFeeds, o.FullFeeds = findings.FullFeeds(catalog)
+	out := &inference{Months: s.months(catalog), FullFeeds: findings.FullFeeds(catalog)}
+	o := infer.Options{NoInfer: s.options.NoInfer, ASPAs: exports.ASPAs(), Peers: findings.Peers}
 	if made, last := exports.Generated(), time.UnixMicro(catalog.Last); catalog.Last != 0 && made.Sub(last) > staleAfter {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("the RPKI export is of %s, far newer than the archive (%s): routes that were right then may be invalid by it",
 			made.Format(time.DateOnly), last.UTC().Format(time.DateOnly)))

@@ -60,6 +60,8 @@ type Watcher interface {
 	// Learn precedes the first use of a path, and Forget follows the last.
 	Learn(PathID)
 	Forget(PathID)
+	// Sight tells of a community, which changes no route.
+	Sight(spool.Sighting)
 	// Advance precedes the changes of each new moment.
 	Advance(time int64)
 	// Open follows the arrival of a route, and Close precedes its end. With
@@ -160,6 +162,8 @@ func (t *Table) apply(step *spool.Step) {
 			prefix.WithdrawnFirst = prefix.WithdrawnFirst || t.Slots[id].Next == 0 && t.Slots[id].Since == 0
 			t.close(id, Withdrawn, 0)
 		}
+	case spool.Sighted:
+		t.watcher.Sight(step.Sighting)
 	case spool.Down:
 		s := &t.sessions[step.Session]
 		for id := s.slots; id != 0 && s.live > 0; id = t.Slots[id].nextOfSession {

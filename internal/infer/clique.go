@@ -2,83 +2,139 @@ package infer
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 )
 
-// findClique picks the ASes at the top: large ones, most of them seen to be
-// neighbours, of which none carries routes between two others. It grows a set from
-// each of the largest in turn, and keeps the one with most weight.
+// A contest is among the largest ASes, for the places at the top. Sets of them are
+// bits in the order of falling size.
+type contest struct {
+	candidates []*node
+	adjacent   [cliqueCandidates]uint64
+	// between[a][b] is those that carry routes from a to b, or from b to a.
+	between [cliqueCandidates][cliqueCandidates]uint64
+}
+
+// findClique picks the ASes that have no provider. Where one member carries routes
+// between two others, one of those two is its customer; so the member with most of
+// such triplets for its size leaves, until none is left.
 func (t *topology) findClique() {
-	var candidates []*node
+	c := t.newContest()
+	members := uint64(1)<<len(c.candidates) - 1
+	for worst := c.worst(members); worst >= 0; worst = c.worst(members) {
+		members &^= 1 << worst
+	}
+	for i := range slices.Backward(c.candidates) {
+		if !c.connected(i, members) {
+			members &^= 1 << i
+		}
+	}
+	for i := range c.candidates { // some left over triplets with others that left later
+		if c.connected(i, members|1<<i) && c.valleys(i, members|1<<i)*strayValleys < bits.OnesCount64(members) && c.covered(i, members) {
+			members |= 1 << i
+		}
+	}
+	for i, n := range c.candidates {
+		n.clique = members>>i&1 == 1 && bits.OnesCount64(members) > 1
+	}
+}
+
+func (t *topology) newContest() *contest {
+	c := &contest{}
 	for i := range t.nodes {
 		if n := &t.nodes[i]; n.received > 1 {
-			candidates = append(candidates, n)
+			c.candidates = append(c.candidates, n)
 		}
 	}
-	slices.SortFunc(candidates, func(a, b *node) int { return cmp.Or(b.received-a.received, cmp.Compare(a.asn, b.asn)) })
-	candidates = candidates[:min(len(candidates), cliqueCandidates)]
-	c := t.cliqueEvidence(candidates)
-
-	var chosen []int
-	most := 0
-	for seed := range len(candidates) / 2 {
-		members, weight := []int{seed}, candidates[seed].received
-		for pass := range 2 { // one that had too few neighbours at first may have enough later
-			for i, n := range candidates {
-				if !slices.Contains(members, i) && c.admits(members, i, pass) {
-					members, weight = append(members, i), weight+n.received
-				}
-			}
-		}
-		if weight > most && len(members) > 1 {
-			chosen, most = members, weight
-		}
-	}
-	for _, i := range chosen {
-		candidates[i].clique = true
-	}
-}
-
-type cliqueEvidence struct {
-	adjacent [cliqueCandidates][cliqueCandidates]bool
-	carries  [cliqueCandidates][cliqueCandidates][cliqueCandidates]bool // the first, between the others
-}
-
-func (t *topology) cliqueEvidence(candidates []*node) *cliqueEvidence {
-	c := &cliqueEvidence{}
+	slices.SortFunc(c.candidates, func(a, b *node) int { return cmp.Or(b.received-a.received, cmp.Compare(a.asn, b.asn)) })
+	c.candidates = c.candidates[:min(len(c.candidates), cliqueCandidates)]
 	place := make([]int8, len(t.nodes)) // from 1
-	for i, n := range candidates {
+	for i, n := range c.candidates {
 		place[t.sides[n.sides[0]].node] = int8(i + 1)
 	}
 	of := func(s int32) int8 { return place[t.sides[s].node] - 1 }
+	// IPv6 counts only if it is all there is: large networks have long swapped transit in it.
+	family := 1
+	if slices.ContainsFunc(t.turns, func(u turn) bool { return u.grade[0] > Fleeting }) {
+		family = 0
+	}
 	for _, u := range t.turns {
 		via, from := of(u.in), of(u.in^1)
 		if via < 0 || from < 0 {
 			continue
 		}
-		c.adjacent[via][from], c.adjacent[from][via] = true, true
-		// IPv6 is left out: there the largest networks have long swapped transit.
-		if u.out >= 0 && of(u.out^1) >= 0 && u.grade[0] > Fleeting {
-			to := of(u.out ^ 1)
-			c.carries[via][from][to], c.carries[via][to][from] = true, true
+		c.adjacent[via] |= 1 << from
+		c.adjacent[from] |= 1 << via
+		if u.out >= 0 && of(u.out^1) >= 0 && u.grade[family] > Fleeting {
+			c.between[from][of(u.out^1)] |= 1 << via
+			c.between[of(u.out^1)][from] |= 1 << via
 		}
 	}
 	return c
 }
 
-// admits allows a newcomer one stray triplet in a large set, since leaks and
-// paid peering reach the top as well.
-func (c *cliqueEvidence) admits(members []int, newcomer, pass int) bool {
-	neighbours, valleys := 0, 0
-	for i, a := range members {
-		if c.adjacent[a][newcomer] {
-			neighbours++
+// valleys weighs the triplets of members that have a candidate at one end. Those
+// with the same carrier count by the square of their number: a customer has many
+// through its provider, and the far ends have one each.
+func (c *contest) valleys(i int, members uint64) (weight int) {
+	for via := range c.candidates {
+		count := 0
+		for other := range c.candidates {
+			count += int(members >> other & (members & c.between[i][other] >> via) & 1)
 		}
-		for _, b := range members[:i] {
-			if c.carries[a][b][newcomer] || c.carries[b][a][newcomer] || c.carries[newcomer][a][b] {
-				valleys++
+		weight += count * count
+	}
+	return weight
+}
+
+func (c *contest) worst(members uint64) int {
+	worst, most := -1, 0.0
+	for i, n := range c.candidates {
+		if blame := float64(c.valleys(i, members)) / float64(n.received); members>>i&1 == 1 && blame > 0 && blame >= most {
+			worst, most = i, blame
+		}
+	}
+	return worst
+}
+
+// connected reports whether a candidate is seen next to half of the other members.
+func (c *contest) connected(i int, members uint64) bool {
+	return 2*bits.OnesCount64(c.adjacent[i]&members) >= bits.OnesCount64(members&^(1<<i))
+}
+
+// covered reports whether a candidate carries no routes between two members.
+func (c *contest) covered(i int, members uint64) bool {
+	for a := range c.candidates {
+		for b := range a {
+			if members>>a&(members>>b)&(c.between[a][b]>>i)&1 == 1 {
+				return false
 			}
 		}
 	}
-	return 2*neighbours >= len(members) && valleys <= pass*len(members)/8
+	return true
+}
+
+// findFullFeeds marks the peers that see routes through half of the clique, which a
+// feed of customers' routes does not. Unlike counting prefixes, this works on a few
+// minutes of updates.
+func (t *topology) findFullFeeds() {
+	crossed, members := make([]int, len(t.Peers)), 0
+	for i := range t.nodes {
+		if !t.nodes[i].clique {
+			continue
+		}
+		members++
+		for peer := range t.Peers {
+			if slices.ContainsFunc(t.nodes[i].sides, func(s int32) bool { return t.peersOf(s)[peer/64]>>(peer%64)&1 == 1 }) {
+				crossed[peer]++
+			}
+		}
+	}
+	full := map[uint32]bool{}
+	for peer, asn := range t.Peers {
+		full[asn] = members == 0 || crossed[peer] > 1 && 2*crossed[peer] >= members
+	}
+	for i := range t.nodes {
+		t.nodes[i].fullFeed = full[t.nodes[i].asn]
+	}
 }

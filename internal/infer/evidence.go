@@ -59,12 +59,13 @@ const (
 // Evidence grows with the topology, not with the archive, and does not depend on
 // the order of what is added. Its fields are exported for encoding alone.
 type Evidence struct {
-	Words    int       // of each set of peers
-	Triplets []Triplet // a hash table
-	Count    int
-	Arcs     []Arc
-	Peers    []uint64 // for each arc, the set of peers that saw it
-	arcIndex map[[2]uint32]uint32
+	Words       int       // of each set of peers
+	Triplets    []Triplet // a hash table
+	Count       int
+	Arcs        []Arc
+	Peers       []uint64 // for each arc, the set of peers that saw it
+	Communities map[Community]bool
+	arcIndex    map[[2]uint32]uint32
 }
 
 // A Triplet is a route going from an arc's sender through its receiver to a third AS.
@@ -118,6 +119,9 @@ func (e *Evidence) Add(o *Observation) {
 
 // Merge adds other evidence from the same peers.
 func (e *Evidence) Merge(other *Evidence) {
+	for c := range other.Communities {
+		e.AddCommunity(c)
+	}
 	for _, t := range other.Triplets {
 		if t.Arc != 0 {
 			own := e.triplet(t.To, t.Via, t.From)
@@ -167,15 +171,20 @@ func (e *Evidence) triplet(to, via, from uint32) *Triplet {
 	return t
 }
 
-func (e *Evidence) arc(receiver, sender uint32) uint32 {
+// index finds arcs. Decoded evidence has to rebuild it.
+func (e *Evidence) index() map[[2]uint32]uint32 {
 	if e.arcIndex == nil {
 		e.arcIndex = map[[2]uint32]uint32{}
 		for i, arc := range e.Arcs {
 			e.arcIndex[[2]uint32{arc.Receiver, arc.Sender}] = uint32(i + 1)
 		}
 	}
+	return e.arcIndex
+}
+
+func (e *Evidence) arc(receiver, sender uint32) uint32 {
 	key := [2]uint32{receiver, sender}
-	at := e.arcIndex[key]
+	at := e.index()[key]
 	if at == 0 {
 		e.Arcs = append(e.Arcs, Arc{Receiver: receiver, Sender: sender, First: math.MaxUint32})
 		e.Peers = append(e.Peers, make([]uint64, e.Words)...)

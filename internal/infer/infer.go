@@ -9,11 +9,11 @@ import (
 
 // Options are what is known besides the paths.
 type Options struct {
-	Known     *relations.Graph // from files; its labels win
-	NoInfer   bool             // only count the links that were seen
-	ASPAs     map[uint32][]uint32
-	FullFeeds map[uint32]bool // by the peer's ASN
-	Date      time.Time       // of the archive
+	Known   *relations.Graph // from files; its labels win
+	NoInfer bool             // only count the links that were seen
+	ASPAs   map[uint32][]uint32
+	Peers   []uint32  // the ASN of each Observation.Peer
+	Date    time.Time // of the archive
 }
 
 // Infer returns the links that were seen, followed by the rest of the known ones.

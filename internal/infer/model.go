@@ -16,6 +16,7 @@ const (
 	ownInClique     //
 	farInClique     //
 	cliqueOverSmall // a network at the top peers with few small ones
+	bothInClique
 	sizeFeatures
 )
 
@@ -27,7 +28,6 @@ const (
 	servedOften                          //
 	servedBriefly                        //
 	toPartialFeed                        // it gave the neighbour's routes to a collector that gets only customers'
-	toServer                             // or to a route server
 	onlyDownward                         // it received the neighbour's routes, and sent none upward
 	missedUpward                         // although it is seen to send others upward
 	peersOften                           // although most of what it receives stays below it
@@ -36,6 +36,14 @@ const (
 	neverReceived                        // no route came in from the neighbour
 	hasProvider                          // the neighbour has another provider
 	onlyPeerSeen                         // the neighbour's only link, and not seen upward
+	quietAtTop                           // only downward, from an AS in the clique
+	quietStub                            // only downward, and the neighbour is a stub
+	quietLarge                           // only downward, times the size of the neighbour
+	quietOld                             // only downward from the clique, times the age of the neighbour: free peering at the top is mostly inherited
+	peersMostly                          // only downward, as over half of what it receives is
+	quietInFeed                          // only downward, from an AS in the clique whose own feed shows the link
+	taggedFor                            // its communities on the link are those of its customers
+	taggedAgainst                        // or those of its other neighbours
 	features
 )
 
@@ -61,8 +69,9 @@ type Model struct {
 // support is what the turns say of one side's claim, in units of 1/unit so that
 // the order of summing cannot matter.
 type support struct {
-	up, down        strength
-	partial, server bool
+	up, down                 strength
+	partial, fed             bool
+	taggedFor, taggedAgainst float32
 }
 
 type strength struct {
@@ -110,6 +119,7 @@ func (s *strength) add(grade Grade, belief float32) {
 // weigh reads the turns in the light of the current beliefs.
 func (m *Model) weigh() {
 	clear(m.support)
+	m.readTags()
 	for _, u := range m.turns {
 		grade := max(u.grade[0], u.grade[m.families-1])
 		if grade == 0 {
@@ -117,7 +127,7 @@ func (m *Model) weigh() {
 		}
 		in := &m.support[u.in]
 		if u.out < 0 {
-			in.partial, in.server = in.partial || u.out == partialFeed, in.server || u.out == serverFeed
+			in.fed, in.partial = true, in.partial || u.out == serverFeed || !m.own(u.in).fullFeed
 			continue
 		}
 		if grade > Fleeting || m.grade(u.in) == Fleeting {
@@ -155,18 +165,23 @@ func (m *Model) describe(f *Vector, s int32, round int) {
 	f[ownDegree], f[farDegree], f[muchLarger] = log1p(own.degree), log1p(far.degree), max(f[ownTransit]-f[farTransit]-2, 0)
 	f[farIsStub], f[ownIsStub], f[ownInClique], f[farInClique] = flag(far.transit == 0), flag(own.transit == 0), flag(own.clique), flag(far.clique)
 	f[cliqueOverSmall] = f[ownInClique] * min(f[muchLarger], 2)
+	f[bothInClique] = f[ownInClique] * f[farInClique]
 	if round == 0 {
 		return
 	}
 	sup, around := &m.support[s], &m.spread[m.sides[s].node]
 	f[carriedUp], f[carriedUpOften], f[carriedBriefly] = float32(sup.up.most)/unit, log1p(int(sup.up.sum/unit)), float32(sup.up.briefly)/unit
 	f[servedDown], f[servedOften], f[servedBriefly] = float32(sup.down.most)/unit, log1p(int(sup.down.sum/unit)), float32(sup.down.briefly)/unit
-	f[toPartialFeed], f[toServer] = flag(sup.partial), flag(sup.server)
+	f[toPartialFeed] = flag(sup.partial)
 
 	received := flag(m.sides[s].arc != nil && !m.sides[s].sudden)
-	quiet := received * (1 - max(f[carriedUp], f[carriedBriefly], f[servedDown], f[toServer]))
+	quiet := received * (1 - max(f[carriedUp], f[carriedBriefly], f[servedDown]))
 	f[onlyDownward], f[missedUpward] = quiet, quiet*log1p(int(around.upward))
 	f[peersOften] = quiet * around.downward / (around.upward + around.downward + 2)
+	f[quietAtTop], f[quietStub], f[quietLarge] = quiet*f[ownInClique], quiet*f[farIsStub], quiet*f[farTransit]
+	f[quietOld] = f[quietAtTop] * far.seniority
+	f[peersMostly], f[quietInFeed] = max(f[peersOften]-0.5, 0), f[quietAtTop]*flag(sup.fed)
+	f[taggedFor], f[taggedAgainst] = sup.taggedFor, sup.taggedAgainst
 	observers := countPeers(m.peersOf(s))
 	f[seenWidely], f[seenByMany], f[neverReceived] = received*float32(observers)/float32(far.seenBy+1), received*log1p(observers), 1-received
 

@@ -14,6 +14,17 @@ const (
 
 	// The clique is looked for among so many of the largest ASes.
 	cliqueCandidates = 30
+	// It takes in an AS with fewer valleys than one for so many members, since leaks
+	// and paid peering reach the top as well.
+	strayValleys = 6
+
+	// The logarithm of the share of older ASes stops counting here.
+	mostSeniority = 5
+
+	// Links teach the meaning of communities from this belief on, and a community
+	// counts up to this logarithm of odds.
+	anchored   = 0.85
+	loudestTag = 4
 
 	// Reserved ASNs count as networks if they are one in so many.
 	laboratoryShare = 10

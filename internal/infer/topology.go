@@ -18,26 +18,30 @@ type topology struct {
 	nodes []node
 	sides []side
 	turns []turn
+	tags  []tag
 	peers []uint64 // for each side, the set of peers that saw it
 	words int
 }
 
 type node struct {
-	asn      uint32
-	sides    []int32
-	transit  int // neighbours that it passes routes between
-	received int // of those, the ones that it is seen to learn from by a peer other than itself
-	degree   int
-	seenBy   int // peers that see a route that it sent
-	clique   bool
-	server   bool
-	reserved bool
+	asn       uint32
+	sides     []int32
+	transit   int // neighbours that it passes routes between
+	received  int // of those, the ones that it is seen to learn from by a peer other than itself
+	degree    int
+	seenBy    int     // peers that see a route that it sent
+	seniority float32 // from 0, by how low its ASN is among those seen
+	clique    bool
+	fullFeed  bool
+	server    bool
+	reserved  bool
 }
 
 type side struct {
 	node   int32
 	grade  [2]Grade // by family; 0 if no route came in
 	sudden bool
+	tagged bool
 	arc    *Arc
 }
 
@@ -49,9 +53,8 @@ type turn struct {
 
 // Where a path's first AS sent the route.
 const (
-	fullFeed    = -1
-	partialFeed = -2
-	serverFeed  = -3
+	collectorFeed = -1
+	serverFeed    = -2
 )
 
 func best(grade [2]Grade) Grade { return max(grade[0], grade[1]) }
@@ -78,24 +81,24 @@ func newTopology(e *Evidence, o Options) *topology {
 		if triplet.Arc == 0 {
 			continue
 		}
-		u := turn{in: arcSides[triplet.Arc-1], out: partialFeed, grade: triplet.Grade}
+		u := turn{in: arcSides[triplet.Arc-1], out: collectorFeed, grade: triplet.Grade}
 		switch {
 		case triplet.To == toRouteServer:
 			u.out = serverFeed
 		case triplet.To != toCollector:
 			u.out = sideOf(triplet.Via, triplet.To)
-		case o.FullFeeds[triplet.Via]:
-			u.out = fullFeed
 		}
 		in := &t.sides[u.in]
 		in.grade = [2]Grade{max(in.grade[0], u.grade[0]), max(in.grade[1], u.grade[1])}
 		t.turns = append(t.turns, u)
 	}
+	t.addTags(e, arcSides)
 	t.markReserved()
 	t.markSudden()
 	t.turns = slices.DeleteFunc(t.turns, t.teachesNothing)
 	t.measure()
 	t.findClique()
+	t.findFullFeeds()
 	return t
 }
 
@@ -165,9 +168,16 @@ func (t *topology) measure() {
 			transit[u.in], transit[u.out], received[u.in] = true, true, true
 		}
 	}
+	asns := make([]uint32, len(t.nodes))
+	for i := range t.nodes {
+		asns[i] = t.nodes[i].asn
+	}
+	slices.Sort(asns)
 	seenBy := make([]uint64, t.words)
 	for i := range t.nodes {
 		n := &t.nodes[i]
+		older, _ := slices.BinarySearch(asns, n.asn)
+		n.seniority = min(log1p(len(asns))-log1p(older), mostSeniority)
 		clear(seenBy)
 		for _, s := range n.sides {
 			if t.grade(s) > Fleeting && !t.sides[s].sudden && !t.sides[s^1].sudden {

@@ -94,6 +94,9 @@ func (r *Reviewer) Review(ctx context.Context, part int, tenures []incident.Tenu
 	return r.claims, r.spinner.Spin(r.claims, r.outages, len(r.numbers)+1), r.rows.out.Flush()
 }
 
+// Sight is part of history.Watcher.
+func (*Reviewer) Sight(spool.Sighting) {}
+
 // Advance is part of history.Watcher.
 func (r *Reviewer) Advance(time int64) {
 	r.settle()

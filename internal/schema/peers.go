@@ -17,7 +17,7 @@ var Peers = table.Schema[peer]{Name: "peers", Columns: []table.Column[peer]{
 	table.Text("role", "What it was taken to be to the recorder.", func(p *peer) *string { return &p.Role }),
 	table.Text("role_announced", "The role in its latest OPEN that had one.", func(p *peer) *string { return &p.RoleAnnounced }),
 	table.Bool("role_mismatch", "The OPENs, or an OPEN and --role, disagree, or a Role Mismatch was notified.", func(p *peer) *bool { return &p.RoleMismatch }),
-	table.Bool("full_feed", "It carries at least half as much as its collector's best peer.", func(p *peer) *bool { return &p.FullFeed }),
+	table.Bool("full_feed", "It carries at least a quarter as much as its collector's best peer.", func(p *peer) *bool { return &p.FullFeed }),
 	table.Int("route_count", "Its announcements and table entries.", func(p *peer) *int64 { return &p.Routes }),
 	table.Int("session_resets", "How often it left Established.", func(p *peer) *int64 { return &p.SessionResets }),
 	table.Bool("strict_refused", "Strict mode (RFC 9234) would refuse it, since it announced no role.", func(p *peer) *bool { return &p.StrictRefused }),

@@ -194,6 +194,9 @@ func (d *decoder) announce(tag byte, r *mrtread.Record, session *Session) {
 	if r.Malformed {
 		d.w.beginSession(tagWithdraw, r.Time, r.Session)
 	} else {
+		if len(r.Attrs.Communities) > 0 {
+			d.w.sight(&r.Attrs, r.Time)
+		}
 		var whole bool
 		if d.signals, whole = d.options.Codes.AppendSignals(d.signals[:0], &r.Attrs); !whole {
 			d.badRLP++

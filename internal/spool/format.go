@@ -18,6 +18,7 @@ const (
 	tagEntry                 // the same, from a table dump
 	tagWithdraw              // session
 	tagDown                  // session
+	tagSighting              // a Sighting
 	tagDumpBegin             //
 	tagDumpEnd               // a bit for each family that the dump held whole
 )

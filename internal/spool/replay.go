@@ -22,6 +22,7 @@ const (
 	Entry     Op = tagEntry
 	Withdraw  Op = tagWithdraw
 	Down      Op = tagDown
+	Sighted   Op = tagSighting
 	DumpBegin Op = tagDumpBegin
 	DumpEnd   Op = tagDumpEnd
 )
@@ -33,6 +34,7 @@ type Step struct {
 	Session    uint32
 	Attributes Attributes
 	Targets    []Target
+	Sighting   Sighting
 	Families   byte // DumpEnd: a bit for each Prefix.Family that the dump held whole
 }
 
@@ -189,6 +191,10 @@ func (c *cursor) read(step *Step) bool {
 	case DumpBegin:
 		c.items = items
 		return true
+	case Sighted:
+		sighting := flat.Of(&step.Sighting)
+		c.items = items[copy(sighting, items):]
+		return len(items) >= len(sighting)
 	case DumpEnd:
 		if len(items) == 0 {
 			return false

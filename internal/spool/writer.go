@@ -21,6 +21,8 @@ type Writer struct {
 	joined   []byte
 	ranges   [Ranges]rangeBuffer
 
+	sightings sightings
+
 	time   int64
 	header []byte // the item that the next prefixes belong to
 	headed uint64 // a bit for each range that has it already
@@ -128,6 +130,7 @@ func (w *Writer) write(data []byte) {
 // then the extents.
 func (w *Writer) finish(segment *Segment) error {
 	w.flush()
+	clear(w.sightings.recent[:])
 	var starts [Ranges + 1]int64
 	var chunks []extent
 	for r := range w.ranges {

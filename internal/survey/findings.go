@@ -8,6 +8,7 @@ import (
 // Findings are summed over ranges, in any order.
 type Findings struct {
 	Evidence []*infer.Evidence // for each period
+	Peers    []uint32          // the ASNs that the evidence numbers
 	Coverage [][2]int64        // by session and family; see FullFeeds
 }
 
@@ -22,23 +23,23 @@ func (f *Findings) Merge(other *Findings) {
 	}
 }
 
-// FullFeeds says which sessions carry at least half as much of a family as the
-// best one of their collector, and which ASes have such a session.
-func (f *Findings) FullFeeds(catalog *spool.Catalog) (sessions []bool, ases map[uint32]bool) {
+// FullFeeds says which sessions carry at least a quarter as much of a family as
+// the best one of their collector.
+func (f *Findings) FullFeeds(catalog *spool.Catalog) []bool {
 	best := make([][2]int64, len(catalog.Collectors))
 	for session, coverage := range f.Coverage {
 		b := &best[catalog.Sessions[session].Collector]
 		b[0], b[1] = max(b[0], coverage[0]), max(b[1], coverage[1])
 	}
-	sessions, ases = make([]bool, len(f.Coverage)), map[uint32]bool{}
+	sessions := make([]bool, len(f.Coverage))
 	for session, coverage := range f.Coverage {
 		for family, b := range best[catalog.Sessions[session].Collector] {
-			if b > 0 && 2*coverage[family] >= b {
-				sessions[session], ases[catalog.Sessions[session].Peer.ASN] = true, true
+			if b > 0 && 4*coverage[family] >= b {
+				sessions[session] = true
 			}
 		}
 	}
-	return sessions, ases
+	return sessions
 }
 
 // addCoverage weighs a prefix by the square of the number of peers that announced

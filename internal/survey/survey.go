@@ -10,6 +10,7 @@ import (
 	"leakscan/internal/incident"
 	"leakscan/internal/infer"
 	"leakscan/internal/judge"
+	"leakscan/internal/spool"
 )
 
 const second = 1_000_000
@@ -45,7 +46,7 @@ func New(table *history.Table, periods []int64, t incident.Thresholds) *Surveyor
 	numbers := map[uint32]int{}
 	for _, session := range table.Catalog.Sessions {
 		if _, known := numbers[session.Peer.ASN]; !known {
-			numbers[session.Peer.ASN] = len(numbers)
+			numbers[session.Peer.ASN], s.Peers = len(s.Peers), append(s.Peers, session.Peer.ASN)
 		}
 		s.peers = append(s.peers, numbers[session.Peer.ASN])
 	}
@@ -94,6 +95,11 @@ func (s *Surveyor) Advance(time int64) {
 			s.Forget(history.PathID(id))
 		}
 	}
+}
+
+// Sight is part of history.Watcher.
+func (s *Surveyor) Sight(sighting spool.Sighting) {
+	s.Evidence[s.period].AddCommunity(infer.Community(sighting))
 }
 
 // Open is part of history.Watcher.

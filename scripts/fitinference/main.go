@@ -100,8 +100,7 @@ func readArchive(globs []string) (model *infer.Model, err error) {
 			return nil, err
 		}
 	}
-	_, fullFeeds := surveyor.FullFeeds(table.Catalog)
-	return infer.NewModel(surveyor.Evidence[0], infer.Options{Known: relations.New(nil, relations.Facts{}), FullFeeds: fullFeeds}), nil
+	return infer.NewModel(surveyor.Evidence[0], infer.Options{Known: relations.New(nil, relations.Facts{}), Peers: surveyor.Peers}), nil
 }
 
 func examplesOf(model *infer.Model, truth *relations.Graph, round int) (examples []example) {

@@ -17,10 +17,13 @@ import (
 
 // group cuts the spells of all ranges into episodes.
 func (s *Study) group(context.Context, int) error {
-	inferred, err := s.inferred()
+	catalog, errCatalog := s.catalog()
+	inferred, errInferred := s.inferred()
+	err := errors.Join(errCatalog, errInferred)
 	if err != nil {
 		return err
 	}
+	informed := len(s.options.Known.Relationships) > 0 || slices.ContainsFunc(catalog.Sessions, func(f spool.Feed) bool { return f.FirstDump != 0 })
 	var spells []incident.Spell
 	var starts [spool.Ranges + 1]int
 	for part := range spool.Ranges {
@@ -30,7 +33,7 @@ func (s *Study) group(context.Context, int) error {
 		starts[part+1] = len(spells)
 	}
 	periods := inferred.periods()
-	episodes, assigned := incident.Cut(spells, func(at uint32) *relations.Graph { return GraphAt(periods, time.Unix(int64(at), 0)) })
+	episodes, assigned := incident.Cut(spells, func(at uint32) *relations.Graph { return GraphAt(periods, time.Unix(int64(at), 0)) }, informed)
 	for part := range spool.Ranges {
 		if err := flat.Save(s.file("assigned", part), assigned[starts[part]:starts[part+1]]); err != nil {
 			return err

@@ -24,30 +24,78 @@ func bursts(spells []member) (found [][]member) {
 			found = append(found, b.grow(seed, density[seed]))
 		}
 	}
-	return found
+	return joinWaves(found)
+}
+
+// joinWaves joins the bursts of comparable size that overlap or follow closely.
+func joinWaves(found [][]member) (joined [][]member) {
+	slices.SortFunc(found, func(a, b []member) int { return byStart(a[0], b[0]) })
+	last := -1 // the latest that is not minor
+	for _, next := range found {
+		switch {
+		case len(next) < minorSpells:
+		case last >= 0 && continues(joined[last], next):
+			joined[last] = append(joined[last], next...)
+			slices.SortFunc(joined[last], byStart)
+			continue
+		default:
+			last = len(joined)
+		}
+		joined = append(joined, next)
+	}
+	return joined
+}
+
+func continues(burst, next []member) bool {
+	if min(len(burst), len(next))*stragglers < max(len(burst), len(next)) || next[0].Start > endOf(burst)+waveGap {
+		return false
+	}
+	like := likeness{neighbours: map[uint32]bool{}}
+	for _, m := range burst {
+		like.add(m)
+		like.neighbours[m.To] = true
+	}
+	return 2*len(slices.DeleteFunc(slices.Clone(next), like.fits)) < len(next)
+}
+
+func byStart(a, b member) int { return cmp.Or(cmp.Compare(a.Start, b.Start), int(a.index-b.index)) }
+
+// A likeness tells the spells that could be part of a burst.
+type likeness struct {
+	neighbours map[uint32]bool // that it was sent to
+	size, open int             // of its spells: all, and those that last to the archive's end
+}
+
+func (l *likeness) add(m member) {
+	if l.size++; m.Course&spellOpen != 0 {
+		l.open++
+	}
+}
+
+func (l *likeness) fits(m member) bool {
+	return (m.Class != Turn || l.neighbours[m.To]) && (m.Course&spellOpen != 0) == (2*l.open > l.size)
 }
 
 type burster struct {
 	spells []member
 	taken  []bool
 
-	burst      []member
-	neighbours map[uint32]bool // that the burst's onset was sent to
-	open       int             // how many of its spells last to the archive's end
+	burst []member
+	likeness
 }
 
 func (b *burster) grow(seed, density int) []member {
-	b.burst, b.neighbours, b.open = nil, map[uint32]bool{}, 0
+	b.burst, b.likeness = nil, likeness{neighbours: map[uint32]bool{}}
 	start := b.spells[seed].Start
 	b.take(start, start+onsetStep, func(member) bool { return true })
 
 	// The onset spreads both ways for as long as it keeps up its rate.
 	least := max(density/onsetFade, 1)
 	later := start + onsetStep
-	for ; b.count(later, later+onsetStep) >= least; later += onsetStep {
+	for ; b.free(later, later+onsetStep) >= least; later += onsetStep {
 		b.take(later, later+onsetStep, func(member) bool { return true })
 	}
-	for ; start >= onsetStep && b.count(start-onsetStep, start) >= least; start -= onsetStep {
+	for ; start >= onsetStep && b.free(start-onsetStep, start) >= least; start -= onsetStep {
 		b.take(start-onsetStep, start, func(member) bool { return true })
 	}
 	for _, m := range b.burst {
@@ -60,24 +108,12 @@ func (b *burster) grow(seed, density int) []member {
 		start -= onsetStep
 	}
 
-	// What starts while the burst is live belongs to it, and so does a new wave
-	// that follows closely.
-	for {
-		end := endOf(b.burst)
-		added := b.take(later, end+1, b.fits)
-		if later = max(later, end+1); added == 0 {
-			if b.count(later, end+waveGap)*stragglers < len(b.burst) || b.take(later, end+waveGap, b.fits) == 0 {
-				break
-			}
-		}
+	// What starts while the burst is live belongs to it.
+	for end := endOf(b.burst) + 1; b.take(later, end, b.fits) > 0; {
+		later, end = end, endOf(b.burst)+1
 	}
-	slices.SortFunc(b.burst, func(a, b member) int { return cmp.Or(cmp.Compare(a.Start, b.Start), int(a.index-b.index)) })
+	slices.SortFunc(b.burst, byStart)
 	return b.burst
-}
-
-// fits reports whether a spell outside the onset looks like those inside it.
-func (b *burster) fits(m member) bool {
-	return (m.Class != Turn || b.neighbours[m.To]) && (m.Course&spellOpen != 0) == (2*b.open > len(b.burst))
 }
 
 // between is the indices of the spells that start in [from, to).
@@ -88,22 +124,21 @@ func (b *burster) between(from, to uint32) (first, end int) {
 	return at(from), at(max(from, to))
 }
 
-func (b *burster) count(from, to uint32) (free int) {
+func (b *burster) free(from, to uint32) (count int) {
 	for i, end := b.between(from, to); i < end; i++ {
 		if !b.taken[i] {
-			free++
+			count++
 		}
 	}
-	return free
+	return count
 }
 
 func (b *burster) take(from, to uint32, fits func(member) bool) (added int) {
 	for i, end := b.between(from, to); i < end; i++ {
 		if m := b.spells[i]; !b.taken[i] && fits(m) {
 			b.taken[i], b.burst = true, append(b.burst, m)
-			if added++; m.Course&spellOpen != 0 {
-				b.open++
-			}
+			b.add(m)
+			added++
 		}
 	}
 	return added

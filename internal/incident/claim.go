@@ -41,6 +41,7 @@ type Course uint16
 // Of the route itself.
 const (
 	Baseline  Course = 1 << iota // it was in the first table dump
+	Dumped                       // a table dump had listed its peer's routes
 	Watched                      // what its peer held before is known
 	Displaced                    // it replaced a route that this claim would not fit
 	Stopped                      // it was withdrawn, or replaced by such a route
@@ -52,6 +53,7 @@ const (
 	spellDisplaced // a route that had settled
 	spellStopped
 	spellOpen
+	spellBrief
 	spellHunting   // it was brief, and the prefix was going down or coming up
 	spellRecurring // it is one of several in a day
 	spellFamiliar  // the leaker passes the same route to another neighbour all the time

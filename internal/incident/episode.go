@@ -2,6 +2,7 @@ package incident
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"leakscan/internal/judge"
@@ -13,9 +14,9 @@ type Episode struct {
 	Leaker     uint32
 	Class      Class
 	Standing   bool
-	LeftCone   bool   // it carries far more unknown neighbours than the leaker has customers
-	Start, End uint32 // End leaves out stragglers
-	OnsetEnd   uint32 // when nearly all of its spells had begun
+	ConeBelief float64 // if it carries far more unknown neighbours than the leaker has customers: that they are none
+	Start, End uint32  // End leaves out stragglers
+	OnsetEnd   uint32  // when nearly all of its spells had begun
 	Routes     int64
 	Weight     float64 // decides between episodes that claim the same route
 }
@@ -26,16 +27,17 @@ const NoEpisode = -1
 // belief is how likely a breach in the episode is a leak.
 func (e *Episode) belief(in, out uint8, traits judge.Traits) float64 {
 	learned := float64(in) / 100
-	if e.LeftCone && traits&judge.UnknownIn != 0 {
-		learned = max(learned, coneBelief)
+	if traits&judge.UnknownIn != 0 {
+		learned = max(learned, e.ConeBelief)
 	}
 	return learned * float64(out) / 100
 }
 
 // Cut groups the spells of all ranges into episodes, and returns the episode of
-// each spell. The graph is the one in force at a time.
-func Cut(spells []Spell, graph func(time uint32) *relations.Graph) ([]Episode, []int32) {
-	c := cutter{graph: graph, assigned: make([]int32, len(spells))}
+// each spell. The graph is the one in force at a time, and informed says
+// whether a file or a table dump went into it.
+func Cut(spells []Spell, graph func(time uint32) *relations.Graph, informed bool) ([]Episode, []int32) {
+	c := cutter{graph: graph, informed: informed, assigned: make([]int32, len(spells))}
 	order := make([]member, len(spells))
 	for i := range spells {
 		order[i], c.assigned[i] = member{&spells[i], int32(i)}, NoEpisode
@@ -61,6 +63,7 @@ type member struct {
 
 type cutter struct {
 	graph    func(time uint32) *relations.Graph
+	informed bool
 	episodes []Episode
 	assigned []int32
 }
@@ -123,7 +126,11 @@ func (c *cutter) weigh(burst []member) (found candidate, stands bool) {
 				unknown[m.From] = true
 			}
 		}
-		e.LeftCone = len(unknown) >= max(coneNeighbours, coneRatio*len(c.graph(burst[0].Start).Customers(e.Leaker)))
+		if len(unknown) >= max(coneNeighbours, coneRatio*len(c.graph(burst[0].Start).Customers(e.Leaker))) {
+			if e.ConeBelief = coneBelief; !c.informed {
+				e.ConeBelief *= min(math.Log(float64(len(unknown)))/math.Log(blindNeighbours), 1)
+			}
+		}
 	}
 	weak := func(m member) bool { return m.Checks == 0 && e.belief(m.In, m.Out, m.Traits) < weakBelief }
 	if strong := slices.DeleteFunc(slices.Clone(burst), weak); len(strong)*stragglers < len(burst) {

@@ -49,8 +49,8 @@ func (s *scorer) size() float64 {
 
 // reach grows with the share of the full feeds that saw the event.
 func (s *scorer) reach() float64 {
-	share := min(float64(s.event.Peers)/float64(max(s.fullFeeds, 1)), 1)
-	s.has(evidence.MostPeers, share > 0.5 && s.event.Peers > 1)
+	share := min(float64(s.event.Peers)/float64(max(s.fullFeeds, fewFeeds)), 1)
+	s.has(evidence.MostPeers, 2*s.event.Peers > int64(s.fullFeeds) && s.event.Peers > 1)
 	s.has(evidence.OnePeer, s.event.Peers == 1)
 	least := leastReach[s.Class]
 	return least + (1-least)*math.Sqrt(min(2*share, 1))
@@ -76,7 +76,7 @@ func (s *scorer) certainty() float64 {
 	for check, tag := range checkTags {
 		s.has(tag, s.tally.Checks.Has(judge.Check(check)))
 	}
-	s.has(evidence.OutsideCone, s.LeftCone)
+	s.has(evidence.OutsideCone, s.ConeBelief > 0)
 	s.has(evidence.NewOrigin, s.Class == Reorigination)
 	s.has(evidence.MoreSpecifics, s.Class == Internal && s.trait(judge.Internal) < 0.5)
 	for _, t := range traitTags {
@@ -105,28 +105,25 @@ func (s *scorer) change() float64 {
 	started := min(stragglers*s.course(spellDisplaced)+s.course(spellWatched)/2, 1)
 	stopped := s.course(spellStopped)
 	s.has(evidence.Displaced, stragglers*s.course(spellDisplaced) >= 1)
-	s.has(evidence.Ended, stopped >= 0.5)
+	s.has(evidence.Ended, stopped >= 0.5 && s.event.Ended)
 	s.has(evidence.Ongoing, !s.event.Ended)
 	s.has(evidence.StartUnseen, started < 0.25 && stopped < 0.5)
-	if s.LeftCone {
-		started = 1
-	}
+	started = max(started*(undumpedCredit+(1-undumpedCredit)*s.course(Dumped)), s.ConeBelief)
 	change := 1 - unseenDoubt*(1-startCredit*started)*(1-stopCredit*stopped)
 
-	brief := 1 - s.share(s.tally.Duration)/briefTime
 	for _, doubt := range []struct {
 		tag           string
 		share, weight float64
 	}{
 		{evidence.PathHunting, s.course(spellHunting), huntingDoubt},
-		{evidence.Brief, brief * stopped, briefDoubt},
+		{evidence.Brief, s.course(spellBrief), briefDoubt},
 		{evidence.Recurring, s.course(spellRecurring), recurringDoubt},
 		{evidence.Familiar, s.course(spellFamiliar), familiarDoubt},
 		{evidence.TableResend, s.resent() * (1 - s.course(spellDisplaced)), resendDoubt},
 		{evidence.InsideLargerLeak, 1 - float64(s.tally.Routes)/float64(s.Routes), insideDoubt},
 	} {
 		s.has(doubt.tag, doubt.share >= 0.5)
-		change *= 1 - doubt.weight*doubt.share
+		change *= 1 - doubt.weight*doubt.share*doubt.share // it weighs little until it holds for most
 	}
 	return change
 }

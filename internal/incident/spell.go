@@ -223,7 +223,7 @@ func (s *Spinner) addSpell(r run, course Course) {
 	if open := held*stragglers > ends; open || stopped*2 < ends {
 		course, spell.End = course|spellOpen.When(open), r.end
 	} else {
-		course |= spellStopped | spellHunting.When(spell.Class == Turn && s.hunting(spell))
+		course |= spellStopped | spellBrief.When(spell.End-spell.Start < briefTime) | spellHunting.When(spell.Class == Turn && s.hunting(spell))
 	}
 	spell.Course = course
 	for _, key := range r.keys {

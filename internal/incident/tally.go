@@ -55,12 +55,11 @@ type Tally struct {
 	Checks           judge.CheckSet
 
 	// Sums of Claim.Weight, in which each spell counts alike.
-	Weight   int64
-	Belief   int64 // times the square of the belief, in units of 1/spellWeight
-	Duration int64 // times the seconds that the route lived, up to briefTime
-	Courses  [16]int64
-	Traits   [16]int64
-	Doubted  int64 // under marks that are violated all the time
+	Weight  int64
+	Belief  int64 // times the square of the belief, in units of 1/spellWeight
+	Courses [16]int64
+	Traits  [16]int64
+	Doubted int64 // under marks that are violated all the time
 
 	From, To, Victims []Count
 	Steps             []Step
@@ -160,7 +159,6 @@ func (t *Tally) add(c *Claim, e *Episode) {
 	weight, belief := int64(c.Weight), e.belief(c.In, c.Out, c.Traits)
 	t.Weight += weight
 	t.Belief += weight * int64(belief*belief*spellWeight)
-	t.Duration += weight * min(int64(seconds(c.Last-c.First)), briefTime)
 	for set := uint16(c.Course); set != 0; set &= set - 1 {
 		t.Courses[bits.TrailingZeros16(set)] += weight
 	}
@@ -195,7 +193,7 @@ func (tallies Tallies) Merge(others Tallies) {
 func (t *Tally) merge(o *Tally) {
 	t.Routes, t.Prefixes, t.Held, t.Continued = t.Routes+o.Routes, t.Prefixes+o.Prefixes, t.Held+o.Held, t.Continued+o.Continued
 	t.First, t.Last, t.CoreLast = min(t.First, o.First), max(t.Last, o.Last), max(t.CoreLast, o.CoreLast)
-	t.Weight, t.Belief, t.Duration, t.Doubted = t.Weight+o.Weight, t.Belief+o.Belief, t.Duration+o.Duration, t.Doubted+o.Doubted
+	t.Weight, t.Belief, t.Doubted = t.Weight+o.Weight, t.Belief+o.Belief, t.Doubted+o.Doubted
 	t.Checks |= o.Checks
 	for i := range t.Types {
 		t.Types[i] += o.Types[i]

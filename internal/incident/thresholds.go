@@ -44,6 +44,9 @@ const (
 	coneNeighbours = 10
 	coneRatio      = 2
 	coneBelief     = 0.9
+	// If neither a file nor a table dump says who its customers are, the belief
+	// reaches that only with so many.
+	blindNeighbours = 1000
 
 	// Marks are doubted from this many routes on, if half of them are violated.
 	unreliableRoutes = 20
@@ -62,15 +65,17 @@ const (
 // The shape of the score's factors.
 const (
 	leastSize         = 0.25
-	sizeScale         = 8  // prefixes
-	prefixesPerOrigin = 10 //
-	headStart         = 6  // prefixes: a new origin or a violated signal is notable even for one
+	sizeScale         = 6 // prefixes
+	prefixesPerOrigin = 30
+	headStart         = 6 // prefixes: a new origin or a violated signal is notable even for one
+	fewFeeds          = 8 // reach is counted out of at least so many
 	provenFactor      = 0.85
 	standingChange    = 0.15
 
-	unseenDoubt = 0.55 // with neither start nor end seen
-	startCredit = 0.7  // how much of that doubt a seen start removes
-	stopCredit  = 0.85 // and a seen end
+	unseenDoubt    = 0.55 // with neither start nor end seen
+	startCredit    = 0.7  // how much of that doubt a seen start removes
+	undumpedCredit = 0.6  // of that, if no dump shows what was usual
+	stopCredit     = 0.85 // and a seen end
 )
 
 // leastReach is the reach of an event that next to no peer saw. A false origin or

@@ -120,7 +120,9 @@ func (m *Model) decide(link *relations.Link, s int32) {
 	link.Guess, link.Probability = likeliest(link.AProvides, link.BProvides)
 	if m.grade(s) == Fleeting || link.Sudden {
 		// The paths may be a leak's, so they must not clear it: sizes alone speak.
-		link.AProvides, link.BProvides = m.sized[s], m.sized[s^1]
+		// Only where the archive says little of the sizes do the paths keep half a say.
+		say := flag(!link.Sudden && !(m.own(s).firm && m.far(s).firm)) / 2
+		link.AProvides, link.BProvides = say*link.AProvides+(1-say)*m.sized[s], say*link.BProvides+(1-say)*m.sized[s^1]
 		if bySize, sure := likeliest(link.AProvides, link.BProvides); link.Sudden || bySize != link.Guess || sure < decided {
 			return
 		}
@@ -152,6 +154,7 @@ func (m *Model) question(link *relations.Link, s int32) {
 		sup := &m.support[s^int32(end)]
 		firm, all := float32(sup.up.firm+sup.down.firm)/unit, float32(sup.up.sum+sup.down.sum)/unit
 		shift := m.belief[s^int32(end)] * max(firmDoubt*firm/(firm+1), heldDoubt*all/(all+4))
+		shift *= min(m.sized[s^int32(end)]/plausible, 1)
 		if denied && shift > *claims[end] {
 			*claims[end], *claims[1-end] = shift, *claims[1-end]*(1-shift)
 			link.Probability, link.Contradicted = min(link.Probability, 1-shift), link.Contradicted || shift > heldDoubt/2

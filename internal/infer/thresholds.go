@@ -40,4 +40,6 @@ const (
 	// are merely the last seen could be a leak that has not ended.
 	firmDoubt = 0.9
 	heldDoubt = 0.5
+	// They move it less if the sizes of the ASes make the claim less likely than this.
+	plausible = 0.1
 )

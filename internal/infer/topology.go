@@ -32,6 +32,7 @@ type node struct {
 	seenBy    int     // peers that see a route that it sent
 	seniority float32 // from 0, by how low its ASN is among those seen
 	clique    bool
+	firm      bool // some link of it is
 	fullFeed  bool
 	server    bool
 	reserved  bool
@@ -183,6 +184,7 @@ func (t *topology) measure() {
 			if t.grade(s) > Fleeting && !t.sides[s].sudden && !t.sides[s^1].sudden {
 				n.degree++
 			}
+			n.firm = n.firm || t.grade(s) == Firm
 			if transit[s] {
 				n.transit++
 			}

@@ -1,6 +1,10 @@
 package judge
 
-import "slices"
+import (
+	"slices"
+
+	"leakscan/relations"
+)
 
 // A Breach is an AS sending a route where, it seems, the route may not go.
 type Breach struct {
@@ -64,10 +68,10 @@ func (j *Judge) breach(hop int) *Breach {
 	in, out := &Hop{}, &Hop{Direction: j.route.Role.direction()}
 	if hop >= 0 { // else the path is empty
 		out = &j.hops[hop]
-		b.Leaker, b.To, b.Out = out.Sender, out.Receiver, percent(1-out.Down)
+		b.Leaker, b.To, b.Out = out.Sender, out.Receiver, percent(out.discount(1-out.Down))
 		if entry := j.entry(hop); entry >= 0 {
 			in = &j.hops[entry]
-			b.In = percent(1 - in.Up)
+			b.In = percent(in.discount(1 - in.Up))
 		}
 		if hop > 0 {
 			b.From = j.ases[hop-1]
@@ -81,6 +85,15 @@ func (j *Judge) breach(hop int) *Breach {
 	return &j.out.Breaches[len(j.out.Breaches)-1]
 }
 
+// discount lowers the belief in an inferred label. Valleys are far more common at
+// wrong labels than at right ones, so those that make one are less often right.
+func (h *Hop) discount(belief float32) float32 {
+	if h.Source == relations.Inferred && h.Direction != Uncharted {
+		return belief * belief * belief
+	}
+	return belief
+}
+
 func (t Traits) when(condition bool) Traits {
 	if condition {
 		return t
@@ -90,15 +103,12 @@ func (t Traits) when(condition bool) Traits {
 
 // classify gives the type that the two links at the leaker make.
 func (b *Breach) classify(in, out *Hop) {
-	learned, sent := in.Direction, out.Direction
+	learned, sent := in.likely(Down, in.Down), out.likely(Up, out.Up)
 	if in.tagged.marks() {
 		learned = in.tagged
 	}
-	b.Traits |= TypeGuessed.when(!learned.marks() || !sent.climbs())
-	// An AS has few providers, so links that appear in a crowd are peerings.
-	fromProvider := learned == Down || learned == Uncharted && !in.Sudden && in.Down > 1-in.Up-in.Down
-	toProvider := sent == Up || sent == Uncharted && out.Up > 1-out.Up-out.Down
-	switch {
+	b.Traits |= TypeGuessed.when(in.tagged == Uncharted && (!in.Direction.marks() || learned != in.Direction) || !out.Direction.climbs() || sent != out.Direction)
+	switch fromProvider, toProvider := learned == Down, sent == Up; {
 	case fromProvider && toProvider:
 		b.Type = 1
 	case fromProvider:
@@ -108,6 +118,16 @@ func (b *Breach) classify(in, out *Hop) {
 	default:
 		b.Type = 2
 	}
+}
+
+// likely chooses between a transit direction and sideways, where the label is
+// missing or contradicted. An AS has few providers, so links that appear in a crowd
+// are peerings.
+func (h *Hop) likely(transit Direction, belief float32) Direction {
+	if h.Direction == transit || (h.Direction == Uncharted || h.Contradicted) && !h.Sudden && belief > 1-h.Up-h.Down {
+		return transit
+	}
+	return Sideways
 }
 
 // markBreached records that a hop violates a signal's mark.

@@ -18,11 +18,11 @@ type slotState struct {
 	rov          rpki.State
 	mitigation   judge.Mitigation
 
-	invalid bool // by its ROAs, or by a signalled state that is trusted
-	leaked  bool // as things stand now
-	watched bool
-	pending bool
-	revised bool // its breaches are not those of its path
+	invalid         bool // by its ROAs, or by a signalled state that is trusted
+	leaked          bool // as things stand now
+	watched, dumped bool
+	pending         bool
+	revised         bool // its breaches are not those of its path
 }
 
 func (s *slotState) clean() bool { return !s.leaked && !s.invalid }
@@ -40,7 +40,7 @@ func (r *Reviewer) Open(id history.SlotID) {
 	}
 	*state = slotState{
 		watchedSince: since, verdicts: path.Verdicts, violations: path.RLPViolations, leaked: path.Leaked,
-		watched: r.Table.Dumped(slot.Session) || now >= since+incident.Settled,
+		watched: now >= since+incident.Settled, dumped: r.Table.Dumped(slot.Session),
 	}
 	r.validate(slot, state, path, prefix)
 	if state.clean() {
@@ -175,14 +175,17 @@ func (r *Reviewer) record(id history.SlotID, time int64, cause history.Cause, ne
 		return
 	}
 	row := r.writeRow(id, time, cause == history.ArchiveEnd)
-	course := incident.Baseline.When(slot.Baseline) | incident.Watched.When(state.watched) |
+	course := incident.Baseline.When(slot.Baseline) | incident.Dumped.When(state.dumped) | incident.Watched.When(state.watched || state.dumped) |
 		incident.HeldAtEnd.When(cause == history.ArchiveEnd) | incident.Stopped.When(cause == history.Withdrawn)
 	for i := range breaches {
 		claim := incident.Claim{
 			First: slot.Since, Last: time, Row: row, Breach: breaches[i], Prefix: r.number(slot.Prefix),
 			Session: slot.Session, Victim: path.Origin, Course: course, Rivals: uint16(len(breaches) - 1 - i),
 		}
-		claim.Course |= incident.Displaced.When(slot.Previous != 0 && !r.paths[slot.Previous].shares(&claim.Breach))
+		// Without a dump, what follows a suspect route may be the usual one coming back.
+		if previous := &r.paths[slot.Previous]; slot.Previous != 0 && (state.dumped || len(previous.Breaches) == 0) {
+			claim.Course |= incident.Displaced.When(!previous.shares(&claim.Breach))
+		}
 		if cause == history.Replaced {
 			continued := r.paths[next].shares(&claim.Breach)
 			claim.Course |= incident.Continued.When(continued) | incident.Stopped.When(!continued)

@@ -1,0 +1,145 @@
+package simulate
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/klauspost/compress/gzip"
+
+	"leakscan/internal/flat"
+	"leakscan/internal/mrtwrite"
+	"leakscan/mrtread"
+)
+
+const fileSeconds = 15 * minute
+
+// writeArchive writes each collector's files as RIPE RIS lays them out, under
+// numbers that no real collector has.
+func (w *world) writeArchive(ctx context.Context, dir string) error {
+	slices.SortStableFunc(w.changes, func(a, b change) int { return cmp.Compare(a.time, b.time) })
+	for collector := range w.Collectors {
+		c := recorder{world: w, number: collector, dir: filepath.Join(dir, fmt.Sprintf("rrc%02d", 99-collector)), held: map[heldKey]*route{}}
+		var err error
+		if !w.UpdatesOnly {
+			err = c.file("bview", w.start, func(out *mrtwrite.Writer) { c.dump(ctx, out) })
+		}
+		changes := w.changes
+		for start := w.start; start < w.end && err == nil && ctx.Err() == nil; start += fileSeconds {
+			err = c.file("updates", start, func(out *mrtwrite.Writer) { changes = c.updates(out, changes, start, min(start+fileSeconds, w.end)) })
+		}
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type recorder struct {
+	*world
+	number int
+	dir    string
+	held   map[heldKey]*route // where a feed's route is not the usual one
+	moved  []heldKey          // the keys of held, in order
+}
+
+type heldKey struct {
+	feed   int
+	prefix netip.Prefix
+}
+
+func (c *recorder) file(kind string, start uint32, fill func(*mrtwrite.Writer)) error {
+	at := time.Unix(int64(start), 0).UTC()
+	dir := filepath.Join(c.dir, at.Format("2006.01"))
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	return flat.Create(filepath.Join(dir, kind+at.Format(".20060102.1504")+".gz"), func(file io.Writer) error {
+		packed := gzip.NewWriter(file)
+		buffered := bufio.NewWriterSize(packed, 1<<16)
+		out := &mrtwrite.Writer{Out: buffered}
+		fill(out)
+		return errors.Join(out.Err, buffered.Flush(), packed.Close())
+	})
+}
+
+func (c *recorder) dump(ctx context.Context, out *mrtwrite.Writer) {
+	var peers []mrtread.Peer
+	for feed := c.number; feed < len(c.feeds); feed += c.Collectors {
+		peers = append(peers, c.feeds[feed].peer)
+	}
+	out.PeerTable(c.start, peers)
+	routes := make([]*mrtwrite.Route, len(peers))
+	for _, ipv6 := range []bool{false, true} {
+		for _, origin := range c.ases {
+			for i := range routes {
+				routes[i] = c.usual[origin][c.number+i*c.Collectors].attributes()
+			}
+			for _, prefix := range origin.prefixes {
+				if prefix.Addr().Is6() == ipv6 && ctx.Err() == nil {
+					out.Entries(c.start, prefix, routes...)
+				}
+			}
+		}
+	}
+}
+
+// updates writes the changes before end, and returns the rest. A file begins and
+// ends with a repeated route, as real ones are never silent.
+func (c *recorder) updates(out *mrtwrite.Writer, changes []change, start, end uint32) []change {
+	c.resend(out, start, c.number, c.feeds[c.number].as)
+	for ; len(changes) > 0 && changes[0].time < end; changes = changes[1:] {
+		next := changes[0]
+		feed := c.feeds[next.feed]
+		if feed.collector != c.number {
+			continue
+		}
+		if next.prefixes == nil {
+			c.reset(out, next.time, next.feed)
+		}
+		for _, prefix := range next.prefixes {
+			key := heldKey{next.feed, prefix}
+			if _, known := c.held[key]; !known {
+				c.moved = append(c.moved, key)
+			}
+			c.held[key] = next.route
+		}
+		out.Announce(next.time, feed.peer, next.route.attributes(), next.prefixes...)
+	}
+	c.resend(out, end-1, c.number, c.feeds[c.number].as)
+	return changes
+}
+
+func (c *recorder) reset(out *mrtwrite.Writer, time uint32, feed int) {
+	const idle, openConfirm = 1, 5
+	peer := c.feeds[feed].peer
+	out.State(time, peer, mrtread.Established, idle)
+	out.State(time, peer, openConfirm, mrtread.Established)
+	for _, origin := range c.ases {
+		c.resend(out, time, feed, origin)
+	}
+	for _, key := range c.moved {
+		if key.feed == feed && c.held[key] != nil {
+			out.Announce(time, peer, c.held[key].attributes(), key.prefix)
+		}
+	}
+}
+
+// resend repeats a feed's routes for the prefixes of an origin that never moved.
+func (c *recorder) resend(out *mrtwrite.Writer, time uint32, feed int, origin *as) {
+	unmoved := slices.DeleteFunc(slices.Clone(origin.prefixes), func(prefix netip.Prefix) bool {
+		_, moved := c.held[heldKey{feed, prefix}]
+		return moved
+	})
+	if route := c.usual[origin][feed]; route != nil {
+		out.Announce(time, c.feeds[feed].peer, route.attributes(), unmoved...)
+	}
+}

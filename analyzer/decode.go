@@ -18,11 +18,7 @@ func (s *Study) decode(ctx context.Context, task int) error {
 		return err
 	}
 	own, total := s.inputsOf(task)
-	c, jobs := s.options.Codes, s.options.jobs()
-	codes := &judge.Codes{
-		DownOnly: c.DownOnly, RLP: c.RLP, CRLP: c.CRLP, RLPRegular: c.RLPRegular, CRLPRegular: c.CRLPRegular,
-		RLPAttribute: c.RLPAttribute, Ingress: tags,
-	}
+	codes, jobs := &judge.Codes{Points: judge.Points(s.options.Codes), Ingress: tags}, s.options.jobs()
 	segments := make([]*spool.Segment, len(s.inputs))
 	err = inParallel(ctx, jobs, own, func(ctx context.Context, inputs func(func(int) bool)) (err error) {
 		writer, err := spool.NewWriter(s.dir)

@@ -28,8 +28,8 @@ func (in Input) Open() (io.ReadCloser, error) {
 }
 
 // Find lists the files that the arguments name: files, folders, globs, or "-" for
-// standard input. A folder is walked in order of name, without its hidden files
-// and unfinished downloads (*.part). An argument that names no file is an error.
+// standard input. A folder is walked in order of name, without its hidden files,
+// unfinished downloads (*.part) and CAIDA's relationship files. An argument that names no file is an error.
 func Find(args ...string) ([]Input, error) {
 	var inputs []Input
 	for _, arg := range args {
@@ -75,7 +75,7 @@ func appendInputs(inputs []Input, path string, above []fs.FileInfo) ([]Input, er
 	}
 	entries, err := os.ReadDir(path)
 	for _, entry := range entries {
-		if name := entry.Name(); err == nil && !strings.HasPrefix(name, ".") && !strings.HasSuffix(name, ".part") {
+		if name := entry.Name(); err == nil && !strings.HasPrefix(name, ".") && !strings.HasSuffix(name, ".part") && !relationshipFile.MatchString(name) {
 			inputs, err = appendInputs(inputs, filepath.Join(path, name), append(above, info))
 		}
 	}
@@ -83,8 +83,9 @@ func appendInputs(inputs []Input, path string, above []fs.FileInfo) ([]Input, er
 }
 
 var (
-	collectorName = regexp.MustCompile(`(?:^|[^a-z0-9])(rrc\d\d|route-views\d*(?:\.[a-z][a-z0-9]*)?)`)
-	notAPlace     = regexp.MustCompile(`\.(updates?|ribs?|bview|bgpdata|mrt|gz|bz2|xz|zst|routeviews|org)$`)
+	collectorName    = regexp.MustCompile(`(?:^|[^a-z0-9])(rrc\d\d|route-views\d*(?:\.[a-z][a-z0-9]*)?)`)
+	relationshipFile = regexp.MustCompile(`^\d{8}\.as-rel2?\.txt`)
+	notAPlace        = regexp.MustCompile(`\.(updates?|ribs?|bview|bgpdata|mrt|gz|bz2|xz|zst|routeviews|org)$`)
 )
 
 // collectorOf takes the name that is nearest to the file. RouteViews' newer

@@ -15,6 +15,7 @@ import (
 	"leakscan/internal/incident"
 	"leakscan/internal/judge"
 	"leakscan/internal/notation"
+	"leakscan/internal/schema"
 	"leakscan/internal/table"
 	"leakscan/mrtread"
 )
@@ -114,7 +115,7 @@ func (f *scanFlags) outcome(cmd *cobra.Command, r *analyzer.Result) error {
 	for _, warning := range r.Warnings {
 		warn(cmd, warning)
 	}
-	if totals := r.Totals(); !totals.Complete || f.Strict && totals.DamagedRecords > 0 {
+	if schema.CountsOf(r.Totals()).Partial(f.Strict) {
 		return errIncomplete
 	}
 	return nil

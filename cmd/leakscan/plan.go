@@ -1,5 +1,53 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
 
-func newPlanCommand() *cobra.Command { return &cobra.Command{Use: "plan"} }
+	"github.com/spf13/cobra"
+
+	"leakscan/internal/batch"
+	"leakscan/internal/notation"
+)
+
+func newPlanCommand() *cobra.Command {
+	var flags scanFlags
+	var plan batch.Plan
+	cmd := &cobra.Command{
+		Use:   "plan INPUT... -o DIR --tasks N",
+		Short: "Cut a scan into tasks, for Slurm or for run",
+		Long: `Cut a scan into tasks. DIR gets the plan and submit.sh, which submits it to Slurm;
+run does it on this machine instead. Either way DIR ends up with the tables of scan,
+whose flags plan takes.`,
+		Example: "  leakscan plan /data/ris/2024 -o study --tasks 200 --monthly\n  study/submit.sh --partition long --mem 4G",
+		Args:    cobra.MinimumNArgs(1),
+	}
+	dir := addOutput(cmd, "`DIR` for the plan, its scratch files and the results, on a shared file system")
+	cmd.Flags().Var(oneOf(&plan.Tasks, "N", parseCount), "tasks", "the most tasks of a stage")
+	flags.addAll(cmd.Flags())
+	_ = cmd.MarkFlagRequired("tasks")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if slices.Contains(args, "-") {
+			return usageError{errors.New("a plan cannot read standard input")}
+		}
+		inputs, err := flags.inputs(args)
+		if err != nil {
+			return err
+		}
+		plan.Arguments, plan.Formats, plan.Strict, plan.Options = argumentsOf(cmd), flags.Formats, flags.Strict, flags.Options
+		if err := plan.SetFiles(inputs); err != nil {
+			return err
+		}
+		if err := plan.Save(*dir); err != nil {
+			return err
+		}
+		scratch, memory := plan.Estimate()
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "Planned %d files. Estimate: %.1f GB of scratch space, and %.1f GB of memory for the largest task.\n"+
+			"On Slurm:         sh %s --mem %dM\nOn this machine:  leakscan run %s\n", len(inputs), float64(scratch)/1e9, float64(memory)/1e9,
+			notation.Printable(notation.ShellWords(filepath.Join(*dir, batch.SubmitFile))), memory>>20, notation.Printable(notation.ShellWords(*dir)))
+		return err
+	}
+	return cmd
+}

@@ -35,11 +35,14 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 results written but incomplete.`,
 	}
 	dir := addOutput(cmd, "`DIR` for the results")
 	flags.addAll(cmd.Flags())
-	cmd.RunE = func(cmd *cobra.Command, args []string) error { return scan(cmd, &flags, args, *dir) }
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return scan(cmd, &flags, args, *dir, func(*analyzer.Result) {})
+	}
 	return cmd
 }
 
-func scan(cmd *cobra.Command, flags *scanFlags, args []string, dir string) (err error) {
+// scan lets amend change the result before it is written.
+func scan(cmd *cobra.Command, flags *scanFlags, args []string, dir string, amend func(*analyzer.Result)) (err error) {
 	inputs, err := flags.inputs(args)
 	if err != nil {
 		return err
@@ -53,6 +56,7 @@ func scan(cmd *cobra.Command, flags *scanFlags, args []string, dir string) (err 
 		return err
 	}
 	defer func() { err = errors.Join(err, result.Close()) }()
+	amend(result)
 	if err := report.Write(cmd.Context(), dir, result, report.Options{Formats: flags.Formats, Arguments: argumentsOf(cmd)}); err != nil {
 		return err
 	}

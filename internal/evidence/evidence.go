@@ -42,6 +42,7 @@ const (
 	LabelContradicted = "label_contradicted"
 	PathLoop          = "path_loop"
 	RelatedOrigins    = "related_origins"
+	OwnerUncertain    = "owner_uncertain"
 	MarksUnreliable   = "marks_unreliable"
 	RLPSetsDisagree   = "rlp_sets_disagree"
 )
@@ -85,6 +86,7 @@ var doubts = map[string]string{
 	LabelContradicted: "Lasting paths in the archive contradict the supplied relationship of a link at the leaker.",
 	PathLoop:          "The leaker stands inside a loop, as in path poisoning, so it may never have had the route.",
 	RelatedOrigins:    "The new and the usual origin are siblings, or provider and customer.",
+	OwnerUncertain:    "The usual origin was seen only afterwards, so the roles of the two may be the other way round.",
 	MarksUnreliable:   "The marks of this signal's AS are violated all the time, so it probably sets them wrongly.",
 	RLPSetsDisagree:   "The RLP sets heard for the prefix differ, so one of them is wrong.",
 }

@@ -14,12 +14,14 @@ type Episode struct {
 	Leaker     uint32
 	Class      Class
 	Standing   bool
-	ConeBelief float64 // if it carries far more unknown neighbours than the leaker has customers: that they are none
+	Crowd      float64 // the belief in its doubtful spells, if they have so many sources that no other cause fits
 	Start, End uint32  // End leaves out stragglers
 	OnsetEnd   uint32  // when nearly all of its spells had begun
 	Routes     int64
 	Weight     float64 // decides between episodes that claim the same route
 }
+
+const doubtfulSource = judge.UnknownIn | judge.OwnerUncertain
 
 // NoEpisode is the episode of a spell that came to nothing.
 const NoEpisode = -1
@@ -27,8 +29,8 @@ const NoEpisode = -1
 // belief is how likely a breach in the episode is a leak.
 func (e *Episode) belief(in, out uint8, traits judge.Traits) float64 {
 	learned := float64(in) / 100
-	if traits&judge.UnknownIn != 0 {
-		learned = max(learned, e.ConeBelief)
+	if traits&doubtfulSource != 0 {
+		learned = max(learned, e.Crowd)
 	}
 	return learned * float64(out) / 100
 }
@@ -119,19 +121,7 @@ func inTrickle(minor []candidate, i int) bool {
 // strong ones; it does not stand without any.
 func (c *cutter) weigh(burst []member) (found candidate, stands bool) {
 	e := Episode{Leaker: burst[0].Leaker, Class: burst[0].Class}
-	if e.Class == Turn && len(burst) >= coneNeighbours {
-		unknown := map[uint32]bool{}
-		for _, m := range burst {
-			if m.Traits&judge.UnknownIn != 0 {
-				unknown[m.From] = true
-			}
-		}
-		if len(unknown) >= max(coneNeighbours, coneRatio*len(c.graph(burst[0].Start).Customers(e.Leaker))) {
-			if e.ConeBelief = coneBelief; !c.informed {
-				e.ConeBelief *= min(math.Log(float64(len(unknown)))/math.Log(blindNeighbours), 1)
-			}
-		}
-	}
+	e.Crowd = c.crowd(burst)
 	weak := func(m member) bool { return m.Checks == 0 && e.belief(m.In, m.Out, m.Traits) < weakBelief }
 	if strong := slices.DeleteFunc(slices.Clone(burst), weak); len(strong)*stragglers < len(burst) {
 		burst = strong
@@ -145,6 +135,31 @@ func (c *cutter) weigh(burst []member) (found candidate, stands bool) {
 	}
 	e.Start, e.OnsetEnd, e.End = burst[0].Start, burst[(len(burst)-1)*(endedOf-1)/endedOf].Start, endOf(burst)
 	return candidate{e, burst}, true
+}
+
+// crowd believes in a burst that has left the leaker's cone, with far more unknown
+// neighbours than it has customers, or that takes the prefixes of many origins.
+func (c *cutter) crowd(burst []member) float64 {
+	if len(burst) < coneNeighbours {
+		return 0
+	}
+	sources := map[uint32]bool{}
+	for _, m := range burst {
+		if m.Traits&doubtfulSource != 0 {
+			sources[m.From] = true
+		}
+	}
+	switch first := burst[0]; {
+	case len(sources) < coneNeighbours:
+		return 0
+	case first.Class == Reorigination:
+		return coneBelief
+	case len(sources) < coneRatio*len(c.graph(first.Start).Customers(first.Leaker)):
+		return 0
+	case c.informed:
+		return coneBelief
+	}
+	return coneBelief * min(math.Log(float64(len(sources)))/math.Log(blindNeighbours), 1)
 }
 
 func (c *cutter) add(found candidate) {

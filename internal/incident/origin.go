@@ -147,8 +147,10 @@ func reorigination(tenure, owner Tenure, graph *relations.Graph) (Suspect, bool)
 		s.belief, s.traits = beliefExplained, judge.Related
 	case !ownerOutlasts, tenure.stays() && tenure.Prefix != owner.Prefix && !owner.Baseline:
 		s.belief = beliefExplained
-	case !ownerFirst:
+	case !ownerFirst && owner.First+Settled < tenure.Last:
 		s.belief = beliefOwnerLater
+	case !ownerFirst:
+		s.belief, s.traits = beliefOwnerAfter, judge.OwnerUncertain
 	}
 	return s, true
 }

@@ -68,6 +68,7 @@ var traitTags = []struct {
 	{judge.UnknownIn | judge.UnknownOut, evidence.UnknownLinks}, {judge.TypeGuessed, evidence.TypeGuessed},
 	{judge.LeakerUncertain, evidence.LeakerUncertain}, {judge.Contradicted, evidence.LabelContradicted},
 	{judge.Looped, evidence.PathLoop}, {judge.SetsDisagree, evidence.RLPSetsDisagree}, {judge.Related, evidence.RelatedOrigins},
+	{judge.OwnerUncertain, evidence.OwnerUncertain},
 }
 
 // certainty is the root mean square of the claims' beliefs, so that sure routes
@@ -76,7 +77,7 @@ func (s *scorer) certainty() float64 {
 	for check, tag := range checkTags {
 		s.has(tag, s.tally.Checks.Has(judge.Check(check)))
 	}
-	s.has(evidence.OutsideCone, s.ConeBelief > 0)
+	s.has(evidence.OutsideCone, s.Crowd > 0 && s.Class == Turn)
 	s.has(evidence.NewOrigin, s.Class == Reorigination)
 	s.has(evidence.MoreSpecifics, s.Class == Internal && s.trait(judge.Internal) < 0.5)
 	for _, t := range traitTags {
@@ -108,7 +109,7 @@ func (s *scorer) change() float64 {
 	s.has(evidence.Ended, stopped >= 0.5 && s.event.Ended)
 	s.has(evidence.Ongoing, !s.event.Ended)
 	s.has(evidence.StartUnseen, started < 0.25 && stopped < 0.5)
-	started = max(started*(undumpedCredit+(1-undumpedCredit)*s.course(Dumped)), s.ConeBelief)
+	started = max(started*(undumpedCredit+(1-undumpedCredit)*s.course(Dumped)), s.Crowd)
 	change := 1 - unseenDoubt*(1-startCredit*started)*(1-stopCredit*stopped)
 
 	for _, doubt := range []struct {

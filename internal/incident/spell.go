@@ -10,7 +10,7 @@ import (
 // A Spell is a stretch of time in which a leaker sent one prefix to one
 // neighbour, as all peers together saw it. Times are Unix seconds.
 type Spell struct {
-	Leaker, From, To uint32
+	Leaker, From, To uint32 // for type 5, From is the usual origin
 	Start, End       uint32
 	Routes           uint32
 	Course           Course
@@ -202,6 +202,9 @@ func (s *Spinner) addSpell(r run, course Course) {
 	spell := Spell{
 		Leaker: lead.Leaker, From: lead.From, To: lead.To, Class: classOf(lead.Type),
 		Start: r.start, End: r.start, Routes: uint32(len(r.keys)),
+	}
+	if spell.Class == Reorigination {
+		spell.From = lead.Victim
 	}
 	var stopped, held, ends int
 	for _, key := range r.keys {

@@ -55,7 +55,8 @@ const (
 // Beliefs, in percent, that a change of origin or a new prefix is a leak.
 const (
 	beliefOwnerFirst = 90 // the usual origin was seen before the new one
-	beliefOwnerLater = 75 // it was seen only afterwards
+	beliefOwnerLater = 75 // it was seen later, but beside the new one
+	beliefOwnerAfter = 55 // it was seen only as the successor, so it may be the intruder
 	beliefExplained  = 10 // a move, or business between the two origins, explains it
 	beliefPrivate    = 95 // the prefix is private space
 	beliefCovered    = 80 // it is new inside a block that stayed up

@@ -121,9 +121,10 @@ func (m *Model) decide(link *relations.Link, s int32) {
 	if m.grade(s) == Fleeting || link.Sudden {
 		// The paths may be a leak's, so they must not clear it: sizes alone speak.
 		// Only where the archive says little of the sizes do the paths keep half a say.
-		say := flag(!link.Sudden && !(m.own(s).firm && m.far(s).firm)) / 2
+		measured := link.Sudden || m.own(s).firm && m.far(s).firm
+		say := flag(!measured) / 2
 		link.AProvides, link.BProvides = say*link.AProvides+(1-say)*m.sized[s], say*link.BProvides+(1-say)*m.sized[s^1]
-		if bySize, sure := likeliest(link.AProvides, link.BProvides); link.Sudden || bySize != link.Guess || sure < decided {
+		if bySize, sure := likeliest(link.AProvides, link.BProvides); measured || bySize != link.Guess || sure < decided {
 			return
 		}
 	}

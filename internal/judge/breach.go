@@ -44,6 +44,7 @@ const (
 	RoleProven                         // a signal and the session's role prove it, whatever the labels
 	SetsDisagree                       // the RLP sets heard for the prefix differ
 	Related                            // type 5: the two origins do business with each other
+	OwnerUncertain                     // type 5: the usual origin was seen only afterwards
 	InvalidOrigin                      // the route is ROV-invalid
 	Internal                           // type 6: private space, or longer than anyone routes
 )
@@ -80,7 +81,7 @@ func (j *Judge) breach(hop int) *Breach {
 	}
 	b.Traits |= UnknownIn.when(in.Direction == Uncharted) | UnknownOut.when(out.Direction == Uncharted) |
 		Contradicted.when(in.Contradicted || out.Contradicted)
-	b.classify(in, out)
+	j.classify(&b, in, out)
 	j.out.Breaches = append(j.out.Breaches, b)
 	return &j.out.Breaches[len(j.out.Breaches)-1]
 }
@@ -99,35 +100,6 @@ func (t Traits) when(condition bool) Traits {
 		return t
 	}
 	return 0
-}
-
-// classify gives the type that the two links at the leaker make.
-func (b *Breach) classify(in, out *Hop) {
-	learned, sent := in.likely(Down, in.Down), out.likely(Up, out.Up)
-	if in.tagged.marks() {
-		learned = in.tagged
-	}
-	b.Traits |= TypeGuessed.when(in.tagged == Uncharted && (!in.Direction.marks() || learned != in.Direction) || !out.Direction.climbs() || sent != out.Direction)
-	switch fromProvider, toProvider := learned == Down, sent == Up; {
-	case fromProvider && toProvider:
-		b.Type = 1
-	case fromProvider:
-		b.Type = 3
-	case toProvider:
-		b.Type = 4
-	default:
-		b.Type = 2
-	}
-}
-
-// likely chooses between a transit direction and sideways, where the label is
-// missing or contradicted. An AS has few providers, so links that appear in a crowd
-// are peerings.
-func (h *Hop) likely(transit Direction, belief float32) Direction {
-	if h.Direction == transit || (h.Direction == Uncharted || h.Contradicted) && !h.Sudden && belief > 1-h.Up-h.Down {
-		return transit
-	}
-	return Sideways
 }
 
 // markBreached records that a hop violates a signal's mark.
@@ -151,7 +123,17 @@ func (j *Judge) unchartedBetween(first, last int) bool {
 
 func (j *Judge) settleBreaches() {
 	slices.SortFunc(j.out.Breaches, byHop)
-	j.out.Leaked = slices.ContainsFunc(j.out.Breaches, func(b Breach) bool { return b.Checks != 0 })
+	_, j.out.Leaked = j.out.Leak()
+}
+
+// Leak is the breach nearest the origin that a check calls a leak.
+func (j *Judgement) Leak() (Breach, bool) {
+	for _, b := range j.Breaches {
+		if b.Checks != 0 {
+			return b, true
+		}
+	}
+	return Breach{}, false
 }
 
 // JoinBreaches adds the breaches of a later judgement of a route to earlier ones.

@@ -21,7 +21,7 @@ func IngressTag(signals []Signal, asn uint32) (tag Direction) {
 			continue
 		}
 		direction := Direction(s.Value)
-		if tag != Uncharted && tag.marks() != direction.marks() {
+		if tag != Uncharted && tag.Marks() != direction.Marks() {
 			return Uncharted
 		}
 		tag = direction
@@ -41,7 +41,7 @@ func (j *Judge) community() {
 		previous = s
 		entry := j.sentBy(s.ASN) - 1
 		tag := IngressTag(j.route.Signals, s.ASN)
-		if entry >= 0 && tag.marks() {
+		if entry >= 0 && tag.Marks() {
 			j.hops[entry].tagged = tag
 			m.mark(entry, s.ASN)
 		} else {

@@ -22,11 +22,11 @@ func (d Direction) String() string {
 	return [...]string{"unknown", "up", "sideways", "down", "level"}[d]
 }
 
-// climbs reports whether only a customer's route may go this way.
-func (d Direction) climbs() bool { return d == Up || d == Sideways }
+// Climbs reports whether only a customer's route may go this way.
+func (d Direction) Climbs() bool { return d == Up || d == Sideways }
 
-// marks reports whether a route that came this way may only go down.
-func (d Direction) marks() bool { return d == Down || d == Sideways }
+// Marks reports whether a route that came this way may only go down.
+func (d Direction) Marks() bool { return d == Down || d == Sideways }
 
 // A Hop is the passing of a route from one AS to the next.
 type Hop struct {

@@ -85,13 +85,12 @@ type Judge struct {
 	out   Judgement
 	ases  []uint32 // origin first, recorder last
 	hops  []Hop    // hops[i] leads from ases[i] to ases[i+1]
-	marks []Mark
 	uses  []Use
 }
 
 // Judge judges a route. The result and its slices are valid until the next call.
 func (j *Judge) Judge(r *Route) *Judgement {
-	j.route, j.out, j.marks, j.uses = r, Judgement{Breaches: j.out.Breaches[:0]}, j.marks[:0], j.uses[:0]
+	j.route, j.out, j.uses = r, Judgement{Breaches: j.out.Breaches[:0]}, j.uses[:0]
 	j.out.Origin, _ = r.Path.Origin()
 	j.trace()
 	if len(r.Signals) > 0 {
@@ -116,9 +115,6 @@ func (j *Judge) Judge(r *Route) *Judgement {
 
 // Hops is the hops of the route last judged, from the origin to the recorder.
 func (j *Judge) Hops() []Hop { return j.hops }
-
-// Marks is the marks that signals put on the route last judged.
-func (j *Judge) Marks() []Mark { return j.marks }
 
 // A Use is one AS's setting of one signal on one route.
 type Use struct {

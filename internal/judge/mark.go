@@ -3,7 +3,7 @@ package judge
 // A Mark says that a hop went down or sideways, so all later hops must go down.
 type Mark struct {
 	Check  Check
-	Hop    int    // an index into Judge.Hops
+	Hop    int
 	Setter uint32 // the AS that says so
 }
 
@@ -13,7 +13,7 @@ func (j *Judge) follow(mark int) (verdict Verdict, hop int) {
 	verdict = Clean
 	for i := mark + 1; i < len(j.hops); i++ {
 		switch direction := j.hops[i].Direction; {
-		case direction.climbs():
+		case direction.Climbs():
 			return Leak, i
 		case direction == Uncharted:
 			verdict = Unknown
@@ -51,7 +51,6 @@ func (m *marking) mark(hop int, setter uint32) {
 	if hop < m.earliest.Hop {
 		m.earliest = mark
 	}
-	m.j.marks = append(m.j.marks, mark)
 	m.j.uses = append(m.j.uses, Use{Check: m.check, ASN: setter, Violated: verdict == Leak})
 }
 

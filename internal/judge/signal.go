@@ -35,14 +35,18 @@ func (s Signal) Marks() bool {
 	return s.Kind == SignalOTC || s.Kind == SignalDownOnly || s.Kind == SignalPerHop && s.Value == 1
 }
 
-// Codes say where to find the signals that have no assigned code point. What is
-// nil is off.
-type Codes struct {
+// Points are the code points of the signals that have none assigned. What is nil is off.
+type Points struct {
 	DownOnly                *[2]uint32 // class and subclass
 	RLP, CRLP               *uint32
 	RLPRegular, CRLPRegular *uint16
 	RLPAttribute            *uint8
-	Ingress                 *ingress.Tags
+}
+
+// Codes say where to find signals.
+type Codes struct {
+	Points
+	Ingress *ingress.Tags
 }
 
 // AppendSignals appends a route's signals in one fixed order, each once. It

@@ -14,23 +14,23 @@ func (j *Judge) valley() {
 	mark, maybeMarked := -1, false
 	for i := range j.hops {
 		hop := &j.hops[i]
-		if maybeMarked && (hop.Direction.climbs() || hop.Direction == Uncharted) {
+		if maybeMarked && (hop.Direction.Climbs() || hop.Direction == Uncharted) {
 			verdict = max(verdict, Unknown)
 			in := j.hops[j.entry(i)].Direction
 			switch {
-			case mark >= 0 && hop.Direction.climbs() && (in.marks() || verdict != Leak):
+			case mark >= 0 && hop.Direction.Climbs() && (in.Marks() || verdict != Leak):
 				verdict = Leak
 				b := j.breach(i)
 				b.Checks |= 1 << Valley
-				b.Traits |= LeakerUncertain.when(!in.marks())
-			case in != Up && (hop.Direction.climbs() || 1-hop.Down >= suspectOut):
+				b.Traits |= LeakerUncertain.when(!in.Marks())
+			case in != Up && (hop.Direction.Climbs() || 1-hop.Down >= suspectOut):
 				j.breach(i)
 			}
 		}
-		if hop.Direction.marks() {
+		if hop.Direction.Marks() {
 			mark = i
 		}
-		maybeMarked = maybeMarked || hop.Direction.marks() || hop.Direction == Uncharted
+		maybeMarked = maybeMarked || hop.Direction.Marks() || hop.Direction == Uncharted
 	}
 	j.out.Verdicts[Valley] = verdict
 }

@@ -57,6 +57,9 @@ type Counts struct {
 	Complete       bool      `json:"complete"`
 }
 
+// Partial reports whether some input was not read whole, or, if strict, was damaged.
+func (c Counts) Partial(strict bool) bool { return !c.Complete || strict && c.DamagedRecords > 0 }
+
 // An Input is one file in a Summary.
 type Input struct {
 	Path      string `json:"path"`
@@ -68,7 +71,8 @@ type Input struct {
 	DuplicateOf string           `json:"duplicate_of,omitempty"`
 }
 
-func countsOf(f analyzer.File) Counts {
+// CountsOf is the counts of a file, or of the totals.
+func CountsOf(f analyzer.File) Counts {
 	return Counts{f.First, f.Last, f.Records, f.Announcements, f.Withdrawals, f.RIBEntries, f.DamagedRecords, f.Complete}
 }
 
@@ -76,7 +80,7 @@ func countsOf(f analyzer.File) Counts {
 func Summarise(r *analyzer.Result, arguments []string) *Summary {
 	graph := r.Periods[len(r.Periods)-1].Graph
 	s := &Summary{
-		FormatVersion: buildinfo.FormatVersion, Version: buildinfo.Version, Arguments: append([]string{}, arguments...), Counts: countsOf(r.Totals()),
+		FormatVersion: buildinfo.FormatVersion, Version: buildinfo.Version, Arguments: append([]string{}, arguments...), Counts: CountsOf(r.Totals()),
 		Events: map[analyzer.Confidence]int{analyzer.High: 0, analyzer.Medium: 0, analyzer.Low: 0}, Names: map[uint32]string{},
 		Clique: append([]uint32{}, graph.Clique()...), RouteServers: append([]uint32{}, graph.Facts().RouteServers...), Warnings: append([]string{}, r.Warnings...),
 	}
@@ -87,7 +91,7 @@ func Summarise(r *analyzer.Result, arguments []string) *Summary {
 		}
 	}
 	for _, f := range r.Files {
-		s.Inputs = append(s.Inputs, Input{f.Path, f.Collector, countsOf(f), f.Damage, f.Skipped, f.Problem, f.DuplicateOf})
+		s.Inputs = append(s.Inputs, Input{f.Path, f.Collector, CountsOf(f), f.Damage, f.Skipped, f.Problem, f.DuplicateOf})
 	}
 	return s
 }

@@ -89,7 +89,8 @@ func (w *world) addLeak(leakType int) {
 // leakShifts makes up a leak, and the way to tell the routes that show it.
 func (w *world) leakShifts(leakType int, leaker *as, during span) (shifts []shift, faulty func(*route) bool) {
 	if leakType == 6 {
-		if prefixes := moreSpecifics(leaker, w.spread(8, 400)); w.free(leaker, during) {
+		count := w.spread(leastPrefixes, 200)
+		if prefixes := moreSpecifics(leaker, count); len(prefixes) == count && w.free(leaker, during) {
 			shifts = []shift{{leaker, prefixes, make([]*route, len(w.feeds)), w.usual[leaker]}}
 		}
 		return shifts, func(*route) bool { return true }

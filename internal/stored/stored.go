@@ -24,20 +24,29 @@ type Folder struct {
 	periods []analyzer.Period
 }
 
-// Open reads a folder in whichever format it has.
-func Open(dir string) (*Folder, error) {
+// ReadSummary reads a folder's summary, which only whole results have.
+func ReadSummary(dir string) (s schema.Summary, _ error) {
 	path := filepath.Join(dir, schema.SummaryFile)
 	text, err := os.ReadFile(path)
 	if err != nil {
-		return nil, fmt.Errorf("%s holds no finished scan: %w", dir, err)
+		return s, fmt.Errorf("%s holds no finished scan: %w", dir, err)
 	}
-	f := &Folder{Dir: dir}
-	if err := json.Unmarshal(text, &f.Summary); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	if err := json.Unmarshal(text, &s); err != nil {
+		return s, fmt.Errorf("%s: %w", path, err)
 	}
-	if version := f.Summary.FormatVersion; version < 1 || version > buildinfo.FormatVersion {
-		return nil, fmt.Errorf("%s: format version %d, but this leakscan reads up to %d", path, version, buildinfo.FormatVersion)
+	if s.FormatVersion < 1 || s.FormatVersion > buildinfo.FormatVersion {
+		return s, fmt.Errorf("%s: format version %d, but this leakscan reads up to %d", path, s.FormatVersion, buildinfo.FormatVersion)
 	}
+	return s, nil
+}
+
+// Open reads a folder in whichever format it has.
+func Open(dir string) (*Folder, error) {
+	summary, err := ReadSummary(dir)
+	if err != nil {
+		return nil, err
+	}
+	f := &Folder{Dir: dir, Summary: summary}
 	if f.Events, err = table.Collect(schema.Events.Load(dir)); err != nil {
 		return nil, err
 	}

@@ -2,7 +2,8 @@ package mrtread
 
 import (
 	"iter"
-	"strconv"
+
+	"leakscan/internal/decimal"
 )
 
 // A Path is the segments of an AS_PATH in wire form, with 4-byte ASNs and
@@ -94,7 +95,7 @@ func (p Path) AppendText(text []byte) []byte {
 			if i > 0 {
 				text = append(text, separator)
 			}
-			text = strconv.AppendUint(text, uint64(be32(asns[i:])), 10)
+			text = decimal.Append(text, be32(asns[i:]))
 		}
 		if marks != "" {
 			text = append(text, marks[2])

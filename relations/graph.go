@@ -56,6 +56,7 @@ type Link struct {
 	Source   Source
 
 	Contradicted bool // lasting paths speak against the supplied label
+	Lasting      bool // a path that crossed it was in the first table dump, lasted, or was the last word
 	Sudden       bool // it appeared only in a burst of new links at one AS
 
 	Probability float32 // of Guess

@@ -19,14 +19,19 @@ const (
 // A decoder is the working memory for one block.
 type decoder struct {
 	codes     [6]huffman
-	selectors []uint8
+	selectors [1 << 15]uint8
+	groups    int       // how many of the selectors are in use
 	order     [256]byte // move-to-front
 	counts    [256]uint32
 	runs      [maxBlock + groupSize]uint32 // length<<8 | byte
 	inverse
 }
 
-var decoders = sync.Pool{New: func() any { return new(decoder) }}
+var decoders = sync.Pool{New: func() any {
+	d := new(decoder)
+	preferHugePages(d)
+	return d
+}}
 
 // A block is the outcome of decoding from one marker.
 type block struct {
@@ -89,8 +94,8 @@ func (d *decoder) readTables(bits *bitReader) (int, error) {
 		return 0, corrupt("a bad block header")
 	}
 	recent := [6]uint8{0, 1, 2, 3, 4, 5}
-	d.selectors = d.selectors[:0]
-	for range selectors {
+	d.groups = selectors
+	for group := range selectors {
 		rank := 0
 		for bits.read(1) == 1 {
 			if rank++; rank >= codes {
@@ -98,7 +103,7 @@ func (d *decoder) readTables(bits *bitReader) (int, error) {
 			}
 			recent[0], recent[rank] = recent[rank], recent[0]
 		}
-		d.selectors = append(d.selectors, recent[0])
+		d.selectors[group] = recent[0]
 	}
 	var lengths [maxSymbols]uint8
 	for code := range codes {
@@ -147,7 +152,7 @@ func (d *decoder) readRuns(bits *bitReader, symbols int) (runs []uint32, size in
 	var group [groupSize]uint16
 	front := frontier{low: binary.LittleEndian.Uint64(d.order[:]), high: binary.LittleEndian.Uint64(d.order[8:])}
 	count := 0
-	for _, selector := range d.selectors {
+	for _, selector := range d.selectors[:d.groups] {
 		read, ended := d.codes[selector].readGroup(bits, &group, uint16(symbols-1))
 		if read < 0 || bits.overrun() {
 			return nil, 0, corrupt("a bad Huffman code")

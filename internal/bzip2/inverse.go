@@ -9,7 +9,7 @@ import "encoding/binary"
 const (
 	lanes      = 16
 	laneLength = maxBlock/lanes + 64
-	pieceGap   = 1 << 10
+	pieceGap   = 1 << 9
 	pieceStart = 1 << 31 // marks the entry at which a piece starts
 	linkMask   = 1<<20 - 1
 )

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"leakscan/internal/decimal"
 	"leakscan/internal/table"
 	"leakscan/mrtread"
 )
@@ -113,7 +114,7 @@ func (row *Row) describe(r *mrtread.Record) {
 	for wire := range slices.Chunk(a.LargeCommunities, 12) {
 		var text []byte
 		for part := range slices.Chunk(wire, 4) {
-			text = append(appendNumber(text, binary.BigEndian.Uint32(part)), ':')
+			text = append(decimal.Append(text, binary.BigEndian.Uint32(part)), ':')
 		}
 		row.Communities[1] = append(row.Communities[1], string(text[:len(text)-1]))
 	}

@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"strconv"
 
+	"leakscan/internal/decimal"
 	"leakscan/mrtread"
 )
 
@@ -42,11 +43,11 @@ func writeText(w io.Writer, records iter.Seq[*mrtread.Record]) error {
 
 func (p *printer) print(r *mrtread.Record) {
 	if r.Peer != p.session || p.peer == nil {
-		p.session, p.peer = r.Peer, append(appendNumber(append(appendAddr(append(p.peer[:0], '|'), r.Peer.Addr), '|'), r.Peer.ASN), '|')
+		p.session, p.peer = r.Peer, append(decimal.Append(append(appendAddr(append(p.peer[:0], '|'), r.Peer.Addr), '|'), r.Peer.ASN), '|')
 	}
 	if r.Kind == mrtread.StateChange {
 		p.begin(r, false, "STATE")
-		p.text = append(appendNumber(append(appendNumber(p.text, uint32(r.OldState)), '|'), uint32(r.NewState)), '\n')
+		p.text = append(decimal.Append(append(decimal.Append(p.text, uint32(r.OldState)), '|'), uint32(r.NewState)), '\n')
 		return
 	}
 	p.withdraw(r, r.Withdrawn)
@@ -77,9 +78,9 @@ func (p *printer) withdraw(r *mrtread.Record, routes []mrtread.NLRI) {
 
 func (p *printer) route(r *mrtread.Record, route *mrtread.NLRI, letter string) {
 	p.begin(r, route.HasPathID, letter)
-	p.text = appendNumber(append(appendAddr(p.text, route.Prefix.Addr()), '/'), uint32(route.Prefix.Bits()))
+	p.text = decimal.Append(append(appendAddr(p.text, route.Prefix.Addr()), '/'), uint32(route.Prefix.Bits()))
 	if route.HasPathID {
-		p.text = appendNumber(append(p.text, '|'), route.PathID)
+		p.text = decimal.Append(append(p.text, '|'), route.PathID)
 	}
 }
 
@@ -127,7 +128,7 @@ func appendTail(text []byte, r *mrtread.Record, route *mrtread.NLRI) []byte {
 	}
 	preference, _ := a.LocalPref()
 	med, _ := a.MED()
-	text = append(appendNumber(append(appendNumber(append(text, '|'), preference), '|'), med), '|')
+	text = append(decimal.Append(append(decimal.Append(append(text, '|'), preference), '|'), med), '|')
 	text = appendCommunities(text, a.Communities)
 	if a.AtomicAggregate() {
 		text = append(text, "|AG|"...)
@@ -135,7 +136,7 @@ func appendTail(text []byte, r *mrtread.Record, route *mrtread.NLRI) []byte {
 		text = append(text, "|NAG|"...)
 	}
 	if aggregator, has := a.Aggregator(); has {
-		text = appendAddr(append(appendNumber(text, aggregator.ASN), ' '), aggregator.Addr)
+		text = appendAddr(append(decimal.Append(text, aggregator.ASN), ' '), aggregator.Addr)
 	}
 	return append(text, "|\n"...)
 }
@@ -150,19 +151,18 @@ func appendCommunities(text, wire []byte) []byte {
 		if value := binary.BigEndian.Uint32(wire[i:]); value-0xFFFFFF01 < 3 {
 			text = append(text, wellKnown[value&3]...)
 		} else {
-			text = appendNumber(append(appendNumber(text, value>>16), ':'), value&0xFFFF)
+			text = decimal.Append(append(decimal.Append(text, value>>16), ':'), value&0xFFFF)
 		}
 	}
 	return text
 }
 
-func appendNumber(text []byte, value uint32) []byte {
-	return strconv.AppendUint(text, uint64(value), 10)
-}
-
 // appendAddr shortens even a single zero group of an IPv6 address, as bgpdump does.
 func appendAddr(text []byte, addr netip.Addr) []byte {
-	if addr.Is4() || addr.Is4In6() {
+	if addr.Is4() {
+		return decimal.AppendIPv4(text, addr.As4())
+	}
+	if addr.Is4In6() {
 		return addr.AppendTo(text)
 	}
 	bytes := addr.As16()

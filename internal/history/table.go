@@ -82,10 +82,8 @@ type Table struct {
 	now     int64
 	paths   paths
 
-	slotIndex, prefixIndex index
-	longPrefixes           map[spool.Prefix]PrefixID // too long for a key of prefixIndex
-	addPaths               map[[2]uint32]uint32      // a number for each session and path identifier
-	sessions               []session
+	locator
+	sessions []session
 
 	dump                uint16
 	openDumps           int
@@ -124,12 +122,10 @@ func (t *Table) Dumped(session uint32) bool {
 func (t *Table) Replay(ctx context.Context, collector, part int, w Watcher) error {
 	t.Slots, t.Prefixes = append(t.Slots[:0], Slot{}), append(t.Prefixes[:0], Prefix{})
 	t.watcher, t.part, t.now = w, part, math.MinInt64
-	t.longPrefixes, t.addPaths = map[spool.Prefix]PrefixID{}, map[[2]uint32]uint32{}
 	t.sessions = append(t.sessions[:0], make([]session, len(t.Catalog.Sessions))...)
 	t.dump, t.openDumps, t.dumpedAt = 0, 0, math.MinInt64
 	t.paths.reset()
-	t.slotIndex.reset()
-	t.prefixIndex.reset()
+	t.reset(&t.Catalog.Collectors[collector])
 
 	if err := t.reader.Replay(ctx, &t.Catalog.Collectors[collector], part, t.apply); err != nil {
 		return err
@@ -237,51 +233,4 @@ func (t *Table) close(id SlotID, cause Cause, next PathID) {
 		slot.Previous = 0
 	}
 	slot.Path = 0
-}
-
-func (t *Table) slot(sessionNumber uint32, target *spool.Target) SlotID {
-	prefix := t.prefix(target.Prefix)
-	source := sessionNumber
-	if target.PathID != 0 {
-		key := [2]uint32{sessionNumber, target.PathID}
-		if source = t.addPaths[key]; source == 0 {
-			source = uint32(len(t.sessions) + len(t.addPaths))
-			t.addPaths[key] = source
-		}
-	}
-	key := uint64(prefix)<<32 | uint64(source)
-	c := t.slotIndex.find(key)
-	if c.value != 0 {
-		return SlotID(c.value)
-	}
-	id, session := SlotID(len(t.Slots)), &t.sessions[sessionNumber]
-	t.Slots = append(t.Slots, Slot{
-		Prefix: prefix, Session: sessionNumber, AddPath: target.PathID,
-		Next: t.Prefixes[prefix].Slots, nextOfSession: session.slots,
-	})
-	t.Prefixes[prefix].Slots, session.slots = id, id
-	t.slotIndex.fill(c, key, uint32(id))
-	return id
-}
-
-func (t *Table) prefix(p spool.Prefix) PrefixID {
-	if p.Bits > 56 {
-		if t.longPrefixes[p] == 0 {
-			t.longPrefixes[p] = t.addPrefix(p)
-		}
-		return t.longPrefixes[p]
-	}
-	key := p.High | uint64(p.Bits)<<1 | uint64(p.Family())
-	c := t.prefixIndex.find(key)
-	if c.value != 0 {
-		return PrefixID(c.value)
-	}
-	id := t.addPrefix(p)
-	t.prefixIndex.fill(c, key, uint32(id))
-	return id
-}
-
-func (t *Table) addPrefix(p spool.Prefix) PrefixID {
-	t.Prefixes = append(t.Prefixes, Prefix{Prefix: p, Foreign: p.Range() != t.part})
-	return PrefixID(len(t.Prefixes) - 1)
 }

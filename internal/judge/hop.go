@@ -39,7 +39,8 @@ type Hop struct {
 	Up, Down             float32
 	Contradicted, Sudden bool
 
-	tagged Direction // as the receiver's ingress community has it
+	lasting bool
+	tagged  Direction // as the receiver's ingress community has it
 }
 
 var directions = [...]Direction{
@@ -75,6 +76,7 @@ func (j *Judge) trace() {
 			}
 			hop.Direction, hop.Source = directions[link.Kind], link.Source
 			hop.Down, hop.Up, hop.Contradicted, hop.Sudden = link.AProvides, link.BProvides, link.Contradicted, link.Sudden
+			hop.lasting = link.Lasting && link.Source != relations.Nowhere
 		}
 		leavesServer = entersServer
 	}

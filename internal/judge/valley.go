@@ -1,9 +1,21 @@
 package judge
 
-// A turn at an unknown link is suspected if the belief that the route went to
-// no customer reaches suspectOut. How it came in is left to the event: many
-// unknown neighbours together mean more than each alone.
-const suspectOut = 0.5
+// A turn at an unknown link is suspected from these beliefs on: that the route went
+// to no customer, and that it also came from none.
+const (
+	suspectOut  = 0.5
+	suspectTurn = 0.3
+)
+
+// suspects reports whether a turn may be a leak. How the route came in is left to
+// the event if nothing lasting is known of the link: many such neighbours together
+// mean more than each alone.
+func suspects(in, out *Hop) bool {
+	if in.Direction == Up || !out.Direction.Climbs() && 1-out.Down < suspectOut {
+		return false
+	}
+	return in.Direction == Uncharted && !in.lasting || (1-in.Up)*(1-out.Down) >= suspectTurn
+}
 
 // valley applies the valley-free rule: every hop that the relationships call
 // down or sideways is a mark. Beyond the first breach, which is the verdict, it
@@ -16,14 +28,14 @@ func (j *Judge) valley() {
 		hop := &j.hops[i]
 		if maybeMarked && (hop.Direction.Climbs() || hop.Direction == Uncharted) {
 			verdict = max(verdict, Unknown)
-			in := j.hops[j.entry(i)].Direction
+			in := &j.hops[j.entry(i)]
 			switch {
-			case mark >= 0 && hop.Direction.Climbs() && (in.Marks() || verdict != Leak):
+			case mark >= 0 && hop.Direction.Climbs() && (in.Direction.Marks() || verdict != Leak):
 				verdict = Leak
 				b := j.breach(i)
 				b.Checks |= 1 << Valley
-				b.Traits |= LeakerUncertain.when(!in.Marks())
-			case in != Up && (hop.Direction.Climbs() || 1-hop.Down >= suspectOut):
+				b.Traits |= LeakerUncertain.when(!in.Direction.Marks())
+			case suspects(in, hop):
 				j.breach(i)
 			}
 		}

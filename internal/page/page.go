@@ -154,7 +154,7 @@ func (d *data) addEvent(e *analyzer.Event, r *analyzer.Result, sentences map[str
 	}
 	graph := analyzer.GraphAt(r.Periods, e.Start)
 	name := func(asn uint32) {
-		if name := graph.Facts().Names[asn]; name != "" {
+		if name := graph.Facts().Names[asn]; name != "" && name != fmt.Sprint("AS", asn) {
 			d.Names[asn] = clip(name)
 		}
 	}

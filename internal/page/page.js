@@ -80,9 +80,9 @@ function drawValley(e) {
   const ases = [e.Steps[0].Sender, ...e.Steps.map(step => step.Receiver)], ranks = [0];
   for (const step of e.Steps) ranks.push(ranks.at(-1) + ({ up: 1, down: -1 }[step.Direction] ?? 0));
   const [highest, rise, margin] = [Math.max(...ranks), 46, 62];
-  const width = Math.max(680, 92 * ases.length), height = (highest - Math.min(...ranks)) * rise + 86;
+  const width = Math.max(680, 92 * ases.length), height = (highest - Math.min(...ranks)) * rise + 92;
   const x = (/** @type {number} */ i) => margin + i * (width - 2 * margin) / e.Steps.length;
-  const y = (/** @type {number} */ i) => 42 + (highest - ranks[i]) * rise;
+  const y = (/** @type {number} */ i) => 48 + (highest - ranks[i]) * rise;
   const chart = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The path by rank", id: "valley" });
   e.Steps.forEach((step, i) => {
     const kind = step.Leaking ? "leaking" : "", angle = Math.atan2(y(i + 1) - y(i), x(i + 1) - x(i)) * 180 / Math.PI;
@@ -95,10 +95,10 @@ function drawValley(e) {
   });
   ases.forEach((asn, i) => {
     const above = [ranks[i - 1], ranks[i + 1]].some(rank => rank < ranks[i]) && ![ranks[i - 1], ranks[i + 1]].some(rank => rank > ranks[i]);
-    const kind = asn === e.Leaker ? "leaking" : "", base = y(i) + (above ? -26 : 22);
+    const kind = asn === e.Leaker ? "leaking" : "", base = y(i) + (above ? -34 : 22);
     chart.append(svg("circle", { class: `node ${kind}`, cx: x(i), cy: y(i), r: 6.5 }),
       svg("text", { class: `asn halo ${kind}`, x: x(i), y: base }, `AS${asn}`),
-      svg("text", { class: "halo", x: x(i), y: base + 13 }, nameOf(asn).slice(0, 18)));
+      svg("text", { class: "halo", x: x(i), y: base + 13 }, nameOf(asn).replace(/^(.{17}).{2,}/, "$1…")));
   });
   return chart;
 }

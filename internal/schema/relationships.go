@@ -19,7 +19,7 @@ type Relationship struct {
 	Paths                             int64
 	Peers                             uint32
 	ConeA, ConeB                      int
-	Contradicted, Sudden              bool
+	Contradicted, Lasting, Sudden     bool
 	Month                             time.Time
 }
 
@@ -40,6 +40,7 @@ var Relationships = table.Schema[link]{Name: "relationships", Columns: []table.C
 	table.Float("a_provides", "The belief, as the score uses it, that asn_a is the provider.", func(l *link) *float64 { return &l.AProvides }).Varied(),
 	table.Float("b_provides", "The same for asn_b.", func(l *link) *float64 { return &l.BProvides }).Varied(),
 	table.Bool("contradicted", "Lasting paths speak against the supplied label.", func(l *link) *bool { return &l.Contradicted }),
+	table.Bool("lasting", "It was seen on a path that a leak is unlikely to have made.", func(l *link) *bool { return &l.Lasting }),
 	table.Bool("sudden", "It appeared only in a burst of new links at one AS.", func(l *link) *bool { return &l.Sudden }),
 	table.Int("cone_a", "The ASes in the customer cone of asn_a, itself included.", func(l *link) *int { return &l.ConeA }).Varied(),
 	table.Int("cone_b", "The same for asn_b.", func(l *link) *int { return &l.ConeB }).Varied(),
@@ -64,7 +65,7 @@ func RelationshipRows(periods []analyzer.Period) iter.Seq2[*Relationship, error]
 				row = Relationship{
 					l.A, l.B, l.Kind.String(), nameOrNull(l.KindIPv6), nameOrNull(l.Guess), l.Source.String(),
 					rounded(l.Probability), rounded(l.AProvides), rounded(l.BProvides), l.PathCount, l.PeerCount,
-					period.Graph.ConeSize(l.A), period.Graph.ConeSize(l.B), l.Contradicted, l.Sudden, period.Month,
+					period.Graph.ConeSize(l.A), period.Graph.ConeSize(l.B), l.Contradicted, l.Lasting, l.Sudden, period.Month,
 				}
 				if !yield(&row, nil) {
 					return
@@ -89,7 +90,7 @@ func named[T interface {
 func (r *Relationship) Link() relations.Link {
 	return relations.Link{
 		A: r.A, B: r.B, Kind: named(r.Kind, relations.Sibling), KindIPv6: named(r.KindIPv6, relations.Sibling), Guess: named(r.Guess, relations.Sibling),
-		Source: named(r.Source, relations.RouteServer), Contradicted: r.Contradicted, Sudden: r.Sudden,
+		Source: named(r.Source, relations.RouteServer), Contradicted: r.Contradicted, Lasting: r.Lasting, Sudden: r.Sudden,
 		Probability: float32(r.Probability), AProvides: float32(r.AProvides), BProvides: float32(r.BProvides), PeerCount: r.Peers, PathCount: r.Paths,
 	}
 }

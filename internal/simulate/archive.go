@@ -81,7 +81,7 @@ func (c *recorder) dump(ctx context.Context, out *mrtwrite.Writer) {
 	for _, ipv6 := range []bool{false, true} {
 		for _, origin := range c.ases {
 			for i := range routes {
-				routes[i] = c.usual[origin][c.number+i*c.Collectors].attributes()
+				routes[i] = c.attributes(c.usual[origin][c.number+i*c.Collectors], origin.prefixes[0])
 			}
 			for _, prefix := range origin.prefixes {
 				if prefix.Addr().Is6() == ipv6 && ctx.Err() == nil {
@@ -104,6 +104,7 @@ func (c *recorder) updates(out *mrtwrite.Writer, changes []change, start, end ui
 		}
 		if next.prefixes == nil {
 			c.reset(out, next.time, next.feed)
+			continue
 		}
 		for _, prefix := range next.prefixes {
 			key := heldKey{next.feed, prefix}
@@ -112,7 +113,7 @@ func (c *recorder) updates(out *mrtwrite.Writer, changes []change, start, end ui
 			}
 			c.held[key] = next.route
 		}
-		out.Announce(next.time, feed.peer, next.route.attributes(), next.prefixes...)
+		out.Announce(next.time, feed.peer, c.attributes(next.route, next.prefixes[0]), next.prefixes...)
 	}
 	c.resend(out, end-1, c.number, c.feeds[c.number].as)
 	return changes
@@ -128,7 +129,7 @@ func (c *recorder) reset(out *mrtwrite.Writer, time uint32, feed int) {
 	}
 	for _, key := range c.moved {
 		if key.feed == feed && c.held[key] != nil {
-			out.Announce(time, peer, c.held[key].attributes(), key.prefix)
+			out.Announce(time, peer, c.attributes(c.held[key], key.prefix), key.prefix)
 		}
 	}
 }
@@ -140,6 +141,6 @@ func (c *recorder) resend(out *mrtwrite.Writer, time uint32, feed int, origin *a
 		return moved
 	})
 	if route := c.usual[origin][feed]; route != nil {
-		out.Announce(time, c.feeds[feed].peer, route.attributes(), unmoved...)
+		out.Announce(time, c.feeds[feed].peer, c.attributes(route, origin.prefixes[0]), unmoved...)
 	}
 }

@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"encoding/binary"
+	"net/netip"
 	"slices"
 
 	"leakscan/internal/mrtwrite"
@@ -21,10 +22,11 @@ const (
 	Communities  Signal = "communities"
 	ASPA         Signal = "aspa"
 	ROA          Signal = "roa"
+	ROVState     Signal = "rov-state" // a collector's peer says how it validated the origin
 )
 
 // Signals lists them all.
-var Signals = []Signal{OTC, DownOnly, RLP, CRLP, RLPAttribute, Communities, ASPA, ROA}
+var Signals = []Signal{OTC, DownOnly, RLP, CRLP, RLPAttribute, Communities, ASPA, ROA, ROVState}
 
 // The code points of the signals that have none assigned.
 const (
@@ -40,6 +42,9 @@ var tagValues = [...]uint16{fromCustomer: 100, fromPeer: 200, fromProvider: 300}
 func (w *world) deploy() {
 	for _, a := range w.ases {
 		a.deploys = map[Signal]bool{}
+		for _, block := range a.prefixes {
+			w.owners[block] = a
+		}
 		for i, signal := range Signals {
 			draw := (w.Seed + uint64(a.asn)<<8 + uint64(i)) * 0x9E3779B97F4A7C15
 			draw = (draw ^ draw>>32) * 0xD6E8FEB86659FD93
@@ -63,8 +68,9 @@ func (a *as) allProviders() (asns []uint32) {
 	return asns
 }
 
-// attributes is a route as its holder sends it to a collector, which it treats as a customer.
-func (r *route) attributes() *mrtwrite.Route {
+// attributes is a route as its holder sends it to a collector, which it treats as a
+// customer. The prefix stands for all that go with it.
+func (w *world) attributes(r *route, prefix netip.Prefix) *mrtwrite.Route {
 	if r == nil {
 		return nil
 	}
@@ -96,10 +102,28 @@ func (r *route) attributes() *mrtwrite.Route {
 	if otc != 0 {
 		out.Other = append(out.Other, mrtwrite.OTC(otc))
 	}
+	if r.holder.deploys[ROVState] {
+		out.Other = append(out.Other, mrtwrite.ValidationState(w.validate(prefix, r.origin())))
+	}
 	if perHop != nil {
 		out.Other = append(out.Other, mrtwrite.Attribute{Code: perHopCode, Value: perHop})
 	}
 	return out
+}
+
+func (w *world) validate(prefix netip.Prefix, origin *as) uint8 {
+	const valid, notFound, invalid = 0, 1, 2
+	block := netip.PrefixFrom(prefix.Addr(), blockBits6).Masked()
+	if prefix.Addr().Is4() {
+		block = netip.PrefixFrom(prefix.Addr(), blockBits4).Masked()
+	}
+	switch owner := w.owners[block]; {
+	case !owner.deploys[ROA]:
+		return notFound
+	case owner == origin && prefix == block:
+		return valid
+	}
+	return invalid
 }
 
 // mostNominations keeps an AS with very many providers from overfilling a message.

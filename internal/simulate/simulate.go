@@ -69,6 +69,7 @@ type world struct {
 	feeds      []feed
 	start, end uint32
 
+	owners   map[netip.Prefix]*as
 	standing map[*as]*leak    // by origin: lasting valleys
 	usual    map[*as][]*route // by origin and feed
 	busy     map[*as][]span   // when an origin is taken by some happening
@@ -97,7 +98,7 @@ type change struct {
 func Run(ctx context.Context, dir string, o Options) ([]Answer, []string, error) {
 	w := &world{
 		Options: o, random: rand.New(rand.NewPCG(o.Seed, 0)), start: uint32(o.Start.Unix()), end: uint32(o.Start.Add(o.Duration).Unix()),
-		standing: map[*as]*leak{}, usual: map[*as][]*route{}, busy: map[*as][]span{},
+		owners: map[netip.Prefix]*as{}, standing: map[*as]*leak{}, usual: map[*as][]*route{}, busy: map[*as][]span{},
 	}
 	if err := errors.Join(o.Validate(), w.buildTopology()); err != nil {
 		return nil, nil, err

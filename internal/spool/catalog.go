@@ -27,9 +27,10 @@ type Catalog struct {
 
 // A Collector is the segments that build one table.
 type Collector struct {
-	Name        string
-	First, Last int64
-	sources     []source
+	Name                   string
+	First, Last            int64
+	FirstSession, Sessions uint32 // its sessions' numbers follow one another
+	sources                []source
 }
 
 // A source is a segment with the catalog's number for each of its sessions.
@@ -91,6 +92,7 @@ func (c *Catalog) addCollector(segments []*Segment) {
 	}
 	collector := Collector{Name: segments[0].Input.Collector, First: segments[0].First}
 	numbers := c.addSessions(segments)
+	collector.FirstSession, collector.Sessions = uint32(len(c.Sessions)-len(numbers)), uint32(len(numbers))
 	var latest *Segment // the file of updates that reaches furthest
 	for _, s := range segments {
 		from := source{s, make([]uint32, len(s.Sessions))}

@@ -111,7 +111,7 @@ func (w *Writer) flush() {
 		b.chunks = append(b.chunks, extent{w.size + int64(len(w.joined)), int64(len(b.items))})
 		w.joined = append(w.joined, b.items...)
 		b.items = b.items[:0]
-		if cap(b.items) > flushBytes/8 { // a table dump fills one range after another
+		if cap(b.items) > flushBytes/4 { // a table dump fills one range after another
 			b.items = nil
 		}
 	}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package bzip2
+
+func preferHugePages(*decoder) {}

@@ -70,7 +70,7 @@ func (s *Study) tally(ctx context.Context, task int) error {
 	}
 	tallies := incident.Tallies{}
 	var mutex sync.Mutex
-	err := inParallel(ctx, s.options.jobs(), s.rangesOf(task), func(_ context.Context, ranges func(func(int) bool)) error {
+	err := inParallel(ctx, s.options.jobs(), s.rangesOf(task, byRanges), func(_ context.Context, ranges func(func(int) bool)) error {
 		var d docket
 		for part := range ranges {
 			if err := d.load(s, part); err != nil {

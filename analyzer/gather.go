@@ -19,7 +19,7 @@ func (s *Study) gather(ctx context.Context, task int) error {
 	var findings *survey.Findings
 	var mutex sync.Mutex
 	turns := turnsOf(s.months(catalog))
-	err = inParallel(ctx, s.options.jobs(), s.rangesOf(task), func(ctx context.Context, ranges func(func(int) bool)) error {
+	err = inParallel(ctx, s.options.jobs(), s.rangesOf(task, byRange), func(ctx context.Context, ranges func(func(int) bool)) error {
 		table := history.NewTable(catalog, s.dir)
 		defer table.Close()
 		surveyor := survey.New(table, turns, s.options.thresholds())

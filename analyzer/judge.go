@@ -23,7 +23,7 @@ func (s *Study) judge(ctx context.Context, task int) error {
 	}
 	adoption := review.Adoption{}
 	var mutex sync.Mutex
-	err = inParallel(ctx, s.options.jobs(), s.rangesOf(task), func(ctx context.Context, ranges func(func(int) bool)) error {
+	err = inParallel(ctx, s.options.jobs(), s.rangesOf(task, byRange), func(ctx context.Context, ranges func(func(int) bool)) error {
 		reviewer := &review.Reviewer{Settings: settings, Table: history.NewTable(settings.Catalog, s.dir), Adoption: review.Adoption{}}
 		defer reviewer.Table.Close()
 		var tenures []incident.Tenure

@@ -65,6 +65,7 @@ const (
 	whole split = iota
 	byInput
 	byRange
+	byRanges // for light work, in which starting a task would cost more than doing it
 )
 
 type stage struct {
@@ -81,7 +82,7 @@ var stages = []stage{
 	stageInfer: {"infer", whole, (*Study).infer},
 	{"judge", byRange, (*Study).judge},
 	{"group", whole, (*Study).group},
-	{"tally", byRange, (*Study).tally},
+	{"tally", byRanges, (*Study).tally},
 	{"score", whole, (*Study).score},
 }
 
@@ -98,7 +99,7 @@ func NewStudy(dir string, inputs []mrtread.Input, o Options, tasks int) (*Study,
 	s.catalog, s.inferred = sync.OnceValues(s.loadCatalog), sync.OnceValues(s.loadInference)
 	s.segments, s.findings = newProduct[[]*spool.Segment](s, "segments", byInput), newProduct[*survey.Findings](s, "findings", byRange)
 	s.inference, s.adoption = newProduct[*inference](s, "inference", whole), newProduct[review.Adoption](s, "adoption", byRange)
-	s.episodes, s.tallies = newProduct[[]incident.Episode](s, "episodes", whole), newProduct[incident.Tallies](s, "tallies", byRange)
+	s.episodes, s.tallies = newProduct[[]incident.Episode](s, "episodes", whole), newProduct[incident.Tallies](s, "tallies", byRanges)
 	s.events = newProduct[[]scoredEvent](s, "events", whole)
 	return s, o.Validate()
 }
@@ -131,7 +132,7 @@ func (s *Study) Stages() (list []Stage) {
 }
 
 func (s *Study) count(by split) int {
-	return min(s.tasks, [...]int{whole: 1, byInput: len(s.inputs), byRange: spool.Ranges}[by])
+	return min(s.tasks, [...]int{whole: 1, byInput: len(s.inputs), byRange: spool.Ranges, byRanges: min((s.tasks+7)/8, spool.Ranges)}[by])
 }
 
 // Run does one task, numbered from 0.
@@ -170,8 +171,8 @@ func inParallel(ctx context.Context, jobs int, items []int, work func(ctx contex
 }
 
 // rangesOf lists a task's ranges.
-func (s *Study) rangesOf(task int) (ranges []int) {
-	for part := task; part < spool.Ranges; part += s.count(byRange) {
+func (s *Study) rangesOf(task int, by split) (ranges []int) {
+	for part := task; part < spool.Ranges; part += s.count(by) {
 		ranges = append(ranges, part)
 	}
 	return ranges

@@ -156,7 +156,7 @@ func sealOf(plan []byte) (seal, error) {
 	}
 	defer binary.Close()
 	hash := xxh3.New()
-	_, err = io.Copy(hash, binary)
+	_, err = io.Copy(hash, io.LimitReader(binary, 64<<10)) // Go puts a hash of the whole there
 	return seal{fmt.Sprintf("%016x", xxh3.Hash(plan)), fmt.Sprintf("%s (%016x)", buildinfo.Version, hash.Sum64())}, err
 }
 

@@ -20,9 +20,15 @@ const (
 	stageFinish = "finish"
 )
 
-func stagesOf(study *analyzer.Study) []analyzer.Stage {
-	stages := study.Stages()
-	return append(stages, analyzer.Stage{Name: stageWrite, Tasks: stages[1].Tasks}, analyzer.Stage{Name: stageFinish, Tasks: 1})
+// stagesOf gives writing as many tasks as judging if all routes are written, and as
+// few as tallying otherwise.
+func stagesOf(study *analyzer.Study, allRoutes bool) []analyzer.Stage {
+	stages, like := study.Stages(), "tally"
+	if allRoutes {
+		like = "judge"
+	}
+	tasks := stages[slices.IndexFunc(stages, func(s analyzer.Stage) bool { return s.Name == like })].Tasks
+	return append(stages, analyzer.Stage{Name: stageWrite, Tasks: tasks}, analyzer.Stage{Name: stageFinish, Tasks: 1})
 }
 
 // A Batch is a plan in its folder.
@@ -54,7 +60,7 @@ func Open(dir string, jobs int) (*Batch, error) {
 	if b.study, err = b.Plan.study(dir, jobs); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	b.Stages = stagesOf(b.study)
+	b.Stages = stagesOf(b.study, b.Options.AllRoutes)
 	return b, nil
 }
 

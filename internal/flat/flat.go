@@ -18,6 +18,14 @@ func Bytes[T any](values []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(value)))
 }
 
+// From is a copy of the values whose memory Bytes returned.
+func From[T any](memory []byte) []T {
+	var value T
+	values := make([]T, len(memory)/int(unsafe.Sizeof(value)))
+	copy(Bytes(values), memory)
+	return values
+}
+
 // Of is the memory of one value that holds no pointers.
 func Of[T any](value *T) []byte { return Bytes(unsafe.Slice(value, 1)) }
 

@@ -9,6 +9,7 @@ package history
 import (
 	"context"
 	"math"
+	"slices"
 
 	"leakscan/internal/spool"
 )
@@ -120,7 +121,9 @@ func (t *Table) Dumped(session uint32) bool {
 // Replay builds one range of a collector's table from nothing, and at the
 // archive's end closes every route and forgets every path.
 func (t *Table) Replay(ctx context.Context, collector, part int, w Watcher) error {
-	t.Slots, t.Prefixes = append(t.Slots[:0], Slot{}), append(t.Prefixes[:0], Prefix{})
+	// Growing step by step would leave several times the table as garbage.
+	t.Slots = slices.Grow(t.Slots[:0], int(t.Catalog.Collectors[collector].LargestDump/spool.Ranges)*3/2)
+	t.Slots, t.Prefixes = append(t.Slots, Slot{}), append(t.Prefixes[:0], Prefix{})
 	t.watcher, t.part, t.now = w, part, math.MinInt64
 	t.sessions = append(t.sessions[:0], make([]session, len(t.Catalog.Sessions))...)
 	t.dump, t.openDumps, t.dumpedAt = 0, 0, math.MinInt64

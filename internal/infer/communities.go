@@ -15,10 +15,10 @@ type Community struct{ Receiver, Sender, Value uint32 }
 
 // AddCommunity takes in a community.
 func (e *Evidence) AddCommunity(c Community) {
-	if e.Communities == nil {
-		e.Communities = map[Community]bool{}
+	if e.communities == nil {
+		e.communities = map[Community]bool{}
 	}
-	e.Communities[c] = true
+	e.communities[c] = true
 }
 
 // A tag is a community of one AS, with the sides that it was seen on.
@@ -32,8 +32,8 @@ func (t *topology) addTags(e *Evidence, arcSides []int32) {
 		community uint64
 		side      int32
 	}
-	sightings := make([]sighting, 0, len(e.Communities))
-	for c := range e.Communities {
+	sightings := make([]sighting, 0, len(e.communities))
+	for c := range e.communities {
 		if arc := e.index()[[2]uint32{c.Receiver, c.Sender}]; arc != 0 {
 			sightings = append(sightings, sighting{uint64(c.Receiver)<<32 | uint64(c.Value), arcSides[arc-1]})
 		}

@@ -57,26 +57,26 @@ const (
 )
 
 // Evidence grows with the topology, not with the archive, and does not depend on
-// the order of what is added. Its fields are exported for encoding alone.
+// the order of what is added.
 type Evidence struct {
-	Words       int       // of each set of peers
-	Triplets    []Triplet // a hash table
-	Count       int
-	Arcs        []Arc
-	Peers       []uint64 // for each arc, the set of peers that saw it
-	Communities map[Community]bool
+	words       int       // of each set of peers
+	triplets    []triplet // a hash table
+	count       int
+	arcs        []arc
+	peers       []uint64 // for each arc, the set of peers that saw it
+	communities map[Community]bool
 	arcIndex    map[[2]uint32]uint32
 }
 
-// A Triplet is a route going from an arc's sender through its receiver to a third AS.
-type Triplet struct {
+// A triplet is a route going from an arc's sender through its receiver to a third AS.
+type triplet struct {
 	To, Via, From uint32
 	Arc           uint32 // from 1; 0 in an empty cell
 	Grade         [2]Grade
 }
 
-// An Arc is a link in the direction of travel.
-type Arc struct {
+// An arc is a link in the direction of travel.
+type arc struct {
 	Receiver, Sender uint32
 	Routes           int64
 	Hints            [NotFromCustomer + 1]int64
@@ -85,7 +85,7 @@ type Arc struct {
 
 // NewEvidence is empty evidence from so many collector peers.
 func NewEvidence(peers int) *Evidence {
-	return &Evidence{Words: peers/64 + 1, Triplets: make([]Triplet, 1<<10)}
+	return &Evidence{words: peers/64 + 1, triplets: make([]triplet, 1<<10)}
 }
 
 // Add takes in a path. One with a loop was poisoned or mangled, and teaches nothing.
@@ -103,11 +103,11 @@ func (e *Evidence) Add(o *Observation) {
 		family = 1
 	}
 	for i := 0; i+1 < len(o.Hops); i++ {
-		t := e.triplet(to, o.Hops[i], o.Hops[i+1])
+		t := e.findTriplet(to, o.Hops[i], o.Hops[i+1])
 		t.Grade[family] = max(t.Grade[family], o.Grade)
-		arc := &e.Arcs[t.Arc-1]
+		arc := &e.arcs[t.Arc-1]
 		arc.Routes, arc.First = arc.Routes+int64(o.Routes), min(arc.First, o.First)
-		e.Peers[int(t.Arc-1)*e.Words+o.Peer/64] |= 1 << (o.Peer % 64)
+		e.peers[int(t.Arc-1)*e.words+o.Peer/64] |= 1 << (o.Peer % 64)
 		for _, hint := range o.Hints {
 			if hint.Hop == i {
 				arc.Hints[hint.From] += int64(o.Routes)
@@ -119,47 +119,47 @@ func (e *Evidence) Add(o *Observation) {
 
 // Merge adds other evidence from the same peers.
 func (e *Evidence) Merge(other *Evidence) {
-	for c := range other.Communities {
+	for c := range other.communities {
 		e.AddCommunity(c)
 	}
-	for _, t := range other.Triplets {
+	for _, t := range other.triplets {
 		if t.Arc != 0 {
-			own := e.triplet(t.To, t.Via, t.From)
+			own := e.findTriplet(t.To, t.Via, t.From)
 			own.Grade = [2]Grade{max(own.Grade[0], t.Grade[0]), max(own.Grade[1], t.Grade[1])}
 		}
 	}
-	for i, more := range other.Arcs {
-		at := int(e.arc(more.Receiver, more.Sender) - 1)
-		arc := &e.Arcs[at]
+	for i, more := range other.arcs {
+		at := int(e.findArc(more.Receiver, more.Sender) - 1)
+		arc := &e.arcs[at]
 		arc.Routes, arc.First = arc.Routes+more.Routes, min(arc.First, more.First)
 		for kind, routes := range more.Hints {
 			arc.Hints[kind] += routes
 		}
 		for word, peers := range other.peersOf(i) {
-			e.Peers[at*e.Words+word] |= peers
+			e.peers[at*e.words+word] |= peers
 		}
 	}
 }
 
-func (e *Evidence) peersOf(arc int) []uint64 { return e.Peers[arc*e.Words:][:e.Words] }
+func (e *Evidence) peersOf(arc int) []uint64 { return e.peers[arc*e.words:][:e.words] }
 
-func (e *Evidence) cell(to, via, from uint32) *Triplet {
+func (e *Evidence) cell(to, via, from uint32) *triplet {
 	hash := (uint64(to)*0x9E3779B97F4A7C15 + uint64(via)*0xC2B2AE3D27D4EB4F + uint64(from)*0x165667B19E3779F9) >> 32
-	for mask := uint64(len(e.Triplets) - 1); ; hash++ {
-		if t := &e.Triplets[hash&mask]; t.Arc == 0 || t.To == to && t.Via == via && t.From == from {
+	for mask := uint64(len(e.triplets) - 1); ; hash++ {
+		if t := &e.triplets[hash&mask]; t.Arc == 0 || t.To == to && t.Via == via && t.From == from {
 			return t
 		}
 	}
 }
 
-func (e *Evidence) triplet(to, via, from uint32) *Triplet {
+func (e *Evidence) findTriplet(to, via, from uint32) *triplet {
 	t := e.cell(to, via, from)
 	if t.Arc != 0 {
 		return t
 	}
-	if e.Count++; 3*e.Count > 2*len(e.Triplets) {
-		old := e.Triplets
-		e.Triplets = make([]Triplet, 2*len(old))
+	if e.count++; 3*e.count > 2*len(e.triplets) {
+		old := e.triplets
+		e.triplets = make([]triplet, 2*len(old))
 		for _, t := range old {
 			if t.Arc != 0 {
 				*e.cell(t.To, t.Via, t.From) = t
@@ -167,7 +167,7 @@ func (e *Evidence) triplet(to, via, from uint32) *Triplet {
 		}
 		t = e.cell(to, via, from)
 	}
-	*t = Triplet{To: to, Via: via, From: from, Arc: e.arc(via, from)}
+	*t = triplet{To: to, Via: via, From: from, Arc: e.findArc(via, from)}
 	return t
 }
 
@@ -175,20 +175,20 @@ func (e *Evidence) triplet(to, via, from uint32) *Triplet {
 func (e *Evidence) index() map[[2]uint32]uint32 {
 	if e.arcIndex == nil {
 		e.arcIndex = map[[2]uint32]uint32{}
-		for i, arc := range e.Arcs {
+		for i, arc := range e.arcs {
 			e.arcIndex[[2]uint32{arc.Receiver, arc.Sender}] = uint32(i + 1)
 		}
 	}
 	return e.arcIndex
 }
 
-func (e *Evidence) arc(receiver, sender uint32) uint32 {
+func (e *Evidence) findArc(receiver, sender uint32) uint32 {
 	key := [2]uint32{receiver, sender}
 	at := e.index()[key]
 	if at == 0 {
-		e.Arcs = append(e.Arcs, Arc{Receiver: receiver, Sender: sender, First: math.MaxUint32})
-		e.Peers = append(e.Peers, make([]uint64, e.Words)...)
-		at = uint32(len(e.Arcs))
+		e.arcs = append(e.arcs, arc{Receiver: receiver, Sender: sender, First: math.MaxUint32})
+		e.peers = append(e.peers, make([]uint64, e.words)...)
+		at = uint32(len(e.arcs))
 		e.arcIndex[key] = at
 	}
 	return at

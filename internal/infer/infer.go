@@ -60,7 +60,7 @@ func (t *topology) givenLink(s int32) relations.Link {
 	}
 	link.PeerCount, link.Sudden = uint32(countPeers(peers)), t.sides[s].sudden || t.sides[s^1].sudden
 	link.Lasting = t.grade(s) > Fleeting && !link.Sudden
-	for _, arc := range [2]*Arc{t.sides[s].arc, t.sides[s^1].arc} {
+	for _, arc := range [2]*arc{t.sides[s].arc, t.sides[s^1].arc} {
 		if arc != nil {
 			link.PathCount += arc.Routes
 		}

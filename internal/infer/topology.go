@@ -43,7 +43,7 @@ type side struct {
 	grade  [2]Grade // by family; 0 if no route came in
 	sudden bool
 	tagged bool
-	arc    *Arc
+	arc    *arc
 }
 
 // A turn is a triplet: a route came in on one side of an AS and left on another.
@@ -61,33 +61,33 @@ const (
 func best(grade [2]Grade) Grade { return max(grade[0], grade[1]) }
 
 func newTopology(e *Evidence, o Options) *topology {
-	t := &topology{Options: o, words: e.Words}
-	keys := make([]uint64, 0, len(e.Arcs))
-	for _, arc := range e.Arcs {
+	t := &topology{Options: o, words: e.words}
+	keys := make([]uint64, 0, len(e.arcs))
+	for _, arc := range e.arcs {
 		keys = append(keys, pairOf(arc.Receiver, arc.Sender))
 	}
 	slices.Sort(keys)
 	keys = slices.Compact(keys)
-	t.sides, t.peers = make([]side, 2*len(keys)), make([]uint64, 2*len(keys)*e.Words)
+	t.sides, t.peers = make([]side, 2*len(keys)), make([]uint64, 2*len(keys)*e.words)
 	sideOf := t.addLinks(keys)
 
-	arcSides := make([]int32, len(e.Arcs))
-	for i := range e.Arcs {
-		s := sideOf(e.Arcs[i].Receiver, e.Arcs[i].Sender)
-		arcSides[i], t.sides[s].arc = s, &e.Arcs[i]
+	arcSides := make([]int32, len(e.arcs))
+	for i := range e.arcs {
+		s := sideOf(e.arcs[i].Receiver, e.arcs[i].Sender)
+		arcSides[i], t.sides[s].arc = s, &e.arcs[i]
 		copy(t.peersOf(s), e.peersOf(i))
 	}
-	t.turns = make([]turn, 0, e.Count)
-	for _, triplet := range e.Triplets {
-		if triplet.Arc == 0 {
+	t.turns = make([]turn, 0, e.count)
+	for _, seen := range e.triplets {
+		if seen.Arc == 0 {
 			continue
 		}
-		u := turn{in: arcSides[triplet.Arc-1], out: collectorFeed, grade: triplet.Grade}
+		u := turn{in: arcSides[seen.Arc-1], out: collectorFeed, grade: seen.Grade}
 		switch {
-		case triplet.To == toRouteServer:
+		case seen.To == toRouteServer:
 			u.out = serverFeed
-		case triplet.To != toCollector:
-			u.out = sideOf(triplet.Via, triplet.To)
+		case seen.To != toCollector:
+			u.out = sideOf(seen.Via, seen.To)
 		}
 		in := &t.sides[u.in]
 		in.grade = [2]Grade{max(in.grade[0], u.grade[0]), max(in.grade[1], u.grade[1])}

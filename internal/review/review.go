@@ -75,12 +75,12 @@ type prefixState struct {
 // valid until the next call.
 func (r *Reviewer) Review(ctx context.Context, part int, tenures []incident.Tenure, rows io.Writer) ([]incident.Claim, []incident.Spell, error) {
 	if r.rows.out == nil {
-		r.rows.out = bufio.NewWriterSize(nil, 1<<18)
+		r.rows.out, r.numbers = bufio.NewWriterSize(nil, 1<<18), map[spool.Prefix]uint32{}
 	}
 	r.rows.out.Reset(rows)
 	r.rows.size, r.claims, r.outages = 0, r.claims[:0], r.outages[:0]
 	r.suspects = incident.Suspects(tenures, r.Graphs[len(r.Graphs)/2], r.Thresholds)
-	r.numbers = map[spool.Prefix]uint32{}
+	clear(r.numbers)
 	for collector := range r.Catalog.Collectors {
 		r.period, r.judge.Graph, r.judge.ASPAs, r.judge.Peerlock = 0, r.Graphs[0], r.RPKI.ASPAs(), r.Peerlock
 		r.slots, r.prefixes, r.pending = append(r.slots[:0], slotState{}), append(r.prefixes[:0], prefixState{}), r.pending[:0]

@@ -30,7 +30,7 @@ func (s *slotState) clean() bool { return !s.leaked && !s.invalid }
 // Open is part of history.Watcher.
 func (r *Reviewer) Open(id history.SlotID) {
 	for int(id) >= len(r.slots) {
-		r.slots = append(r.slots, slotState{})
+		r.slots = append(slices.Grow(r.slots, cap(r.Table.Slots)-len(r.slots)), slotState{})
 	}
 	slot, state := &r.Table.Slots[id], &r.slots[id]
 	path, prefix := &r.paths[slot.Path], r.prefix(slot.Prefix)
@@ -99,7 +99,7 @@ func (r *Reviewer) settle() {
 	}
 	for _, id := range r.pending {
 		r.slots[id].pending = false
-		if breaches := r.breachesOf(id); len(breaches) > 0 {
+		if breaches := r.breachesOf(id); !r.idle(id, breaches) {
 			r.weighAlternatives(id, breaches)
 		}
 	}
@@ -167,14 +167,36 @@ func (r *Reviewer) Close(id history.SlotID, time int64, cause history.Cause, nex
 	}
 }
 
+// idle reports whether a route is sure to be in no event. A suspicion that was there
+// from the start only tells later ones that they are nothing new.
+func (r *Reviewer) idle(id history.SlotID, breaches []judge.Breach) bool {
+	return len(breaches) == 0 || r.Table.Slots[id].Baseline && !slices.ContainsFunc(breaches, func(b judge.Breach) bool { return b.Checks != 0 })
+}
+
+// repeats reports whether the latest claims say the same of a prefix to the archive's end.
+func (r *Reviewer) repeats(prefix uint32, breaches []judge.Breach) bool {
+	const lasting, latest = incident.Baseline | incident.HeldAtEnd, 16
+	for _, b := range breaches {
+		if !slices.ContainsFunc(r.claims[max(len(r.claims)-latest, 0):], func(c incident.Claim) bool {
+			return c.Prefix == prefix && c.Leaker == b.Leaker && c.To == b.To && c.Course&lasting == lasting
+		}) {
+			return false
+		}
+	}
+	return true
+}
+
 // record leaves the row and the claims of a route that ends.
 func (r *Reviewer) record(id history.SlotID, time int64, cause history.Cause, next history.PathID) {
 	slot, state := &r.Table.Slots[id], &r.slots[id]
 	path, breaches := &r.paths[slot.Path], r.breachesOf(id)
-	if len(breaches) == 0 && !r.AllRoutes {
+	idle, row := r.idle(id, breaches), int64(incident.NoRow)
+	if r.AllRoutes || !idle {
+		row = r.writeRow(id, time, cause == history.ArchiveEnd)
+	}
+	if idle && (len(breaches) == 0 || cause == history.ArchiveEnd && r.repeats(r.number(slot.Prefix), breaches)) {
 		return
 	}
-	row := r.writeRow(id, time, cause == history.ArchiveEnd)
 	course := incident.Baseline.When(slot.Baseline) | incident.Dumped.When(state.dumped) | incident.Watched.When(state.watched || state.dumped) |
 		incident.HeldAtEnd.When(cause == history.ArchiveEnd) | incident.Stopped.When(cause == history.Withdrawn)
 	for i := range breaches {

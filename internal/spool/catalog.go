@@ -13,6 +13,9 @@ import (
 // archives cut files every 5 or 15 minutes, and a live collector is never silent.
 const gapLength = 4 * minute
 
+// maxReserved is more than one table has; a file with more holds many dumps.
+const maxReserved = 100_000_000
+
 // A Catalog orders the segments of an archive and numbers its sessions. It does
 // not depend on the order in which the inputs were given.
 type Catalog struct {
@@ -30,6 +33,7 @@ type Collector struct {
 	Name                   string
 	First, Last            int64
 	FirstSession, Sessions uint32 // its sessions' numbers follow one another
+	LargestDump            int64  // its entries, up to maxReserved
 	sources                []source
 }
 
@@ -105,6 +109,7 @@ func (c *Catalog) addCollector(segments []*Segment) {
 		}
 		collector.sources, collector.Last = append(collector.sources, from), max(collector.Last, s.Last)
 		if s.RIBEntries > 0 {
+			collector.LargestDump = min(max(collector.LargestDump, s.RIBEntries), maxReserved)
 			continue
 		}
 		if latest != nil && s.First-latest.Last >= gapLength {

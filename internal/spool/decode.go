@@ -50,7 +50,7 @@ func (w *Writer) Add(ctx context.Context, input mrtread.Input, o Options) (*Segm
 	reader := mrtread.NewReader(meter.Reader(ctx, file, o.Read), o.Jobs)
 	defer reader.Close()
 	for count := 0; reader.Next(); count++ {
-		if count%4096 == 0 && (ctx.Err() != nil || w.err != nil) {
+		if count%4096 == 0 && (ctx.Err() != nil || w.failed) {
 			break
 		}
 		d.record(reader.Record())

@@ -1,6 +1,7 @@
 package spool
 
 import (
+	"bufio"
 	"encoding/binary"
 	"math/bits"
 	"os"
@@ -9,17 +10,16 @@ import (
 	"leakscan/internal/flat"
 )
 
-// Buffers are written once they hold this much together.
-const flushBytes = 4 << 20
+// A range's items are written once they take this much, and at a segment's end.
+const chunkBytes = 64 << 10
 
 // A Writer appends segments to a spool file of its own.
 type Writer struct {
-	file     *os.File
-	size     int64
-	err      error
-	buffered int
-	joined   []byte
-	ranges   [Ranges]rangeBuffer
+	file   *os.File
+	failed bool
+	size   int64
+	out    *bufio.Writer // it keeps its first error
+	ranges [Ranges]rangeBuffer
 
 	sightings sightings
 
@@ -40,7 +40,7 @@ func NewWriter(dir string) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{file: file, err: file.Chmod(0o644)}, nil
+	return &Writer{file: file, out: bufio.NewWriterSize(file, chunkBytes)}, file.Chmod(0o644)
 }
 
 // Close closes the file.
@@ -48,9 +48,6 @@ func (w *Writer) Close() error { return w.file.Close() }
 
 // begin starts an item that prefixes, or a broadcast, complete.
 func (w *Writer) begin(tag byte, time int64) {
-	if w.buffered >= flushBytes {
-		w.flush()
-	}
 	w.time, w.header, w.headed = time, append(w.header[:0], tag), 0
 }
 
@@ -65,12 +62,14 @@ func (w *Writer) attributes(attributes []byte) {
 
 func (w *Writer) head(r int) {
 	b := &w.ranges[r]
+	if len(b.items) >= chunkBytes {
+		w.cut(b)
+	}
 	if b.time != w.time || len(b.items) == 0 {
 		b.time = w.time
 		b.items = binary.LittleEndian.AppendUint64(append(b.items, tagTime), uint64(w.time))
 	}
 	b.items = append(b.items, w.header...)
-	w.buffered += len(w.header)
 	w.headed |= 1 << r
 }
 
@@ -96,49 +95,35 @@ func (w *Writer) prefix(p Prefix, pathID uint32) {
 		} else {
 			b.items = append(b.items, p.Bits, byte(p.High>>32), byte(p.High>>40), byte(p.High>>48), byte(p.High>>56))
 		}
-		w.buffered += 8
 	}
 }
 
-// flush writes every range's items as a chunk, in one call.
-func (w *Writer) flush() {
-	w.joined = w.joined[:0]
-	for r := range w.ranges {
-		b := &w.ranges[r]
-		if len(b.items) == 0 {
-			continue
-		}
-		b.chunks = append(b.chunks, extent{w.size + int64(len(w.joined)), int64(len(b.items))})
-		w.joined = append(w.joined, b.items...)
+func (w *Writer) cut(b *rangeBuffer) {
+	if len(b.items) > 0 {
+		b.chunks = append(b.chunks, extent{w.size, int64(len(b.items))})
+		w.write(b.items)
 		b.items = b.items[:0]
-		if cap(b.items) > flushBytes/4 { // a table dump fills one range after another
-			b.items = nil
-		}
 	}
-	w.buffered = 0
-	w.write(w.joined)
 }
 
 func (w *Writer) write(data []byte) {
-	if w.err == nil {
-		_, w.err = w.file.Write(data)
-		w.size += int64(len(data))
-	}
+	_, err := w.out.Write(data)
+	w.size, w.failed = w.size+int64(len(data)), err != nil
 }
 
 // finish ends a segment with its index: where each range's extents start, and
 // then the extents.
 func (w *Writer) finish(segment *Segment) error {
-	w.flush()
 	clear(w.sightings.recent[:])
 	var starts [Ranges + 1]int64
 	var chunks []extent
 	for r := range w.ranges {
+		w.cut(&w.ranges[r])
 		chunks = append(chunks, w.ranges[r].chunks...)
 		starts[r+1] = int64(len(chunks))
 		w.ranges[r].chunks = w.ranges[r].chunks[:0]
 	}
 	segment.Spool, segment.Index, segment.Chunks = filepath.Base(w.file.Name()), w.size, int64(len(chunks))
 	w.write(append(flat.Bytes(starts[:]), flat.Bytes(chunks)...))
-	return w.err
+	return w.out.Flush()
 }

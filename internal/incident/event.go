@@ -61,7 +61,7 @@ func Events(episodes []Episode, tallies Tallies, scene Scene) []Event {
 			continue
 		}
 		t.compact()
-		s := scorer{Episode: &episodes[i], tally: t, fullFeeds: fullFeeds, event: describe(&episodes[i], t, scene.Catalog)}
+		s := scorer{Episode: &episodes[i], tally: t, fullFeeds: fullFeeds, archiveStart: seconds(scene.Catalog.First), event: describe(&episodes[i], t, scene.Catalog)}
 		s.countFloods(floods)
 		s.score()
 		e := s.event

@@ -15,10 +15,11 @@ type Factors struct{ Size, Reach, Certainty, Change float64 }
 // A scorer works out an event's factors, and tags each reason as it uses it.
 type scorer struct {
 	*Episode
-	tally     *Tally
-	fullFeeds int
-	event     Event
-	flooded   int64 // routes in the floods that its peers sent during its onset
+	tally        *Tally
+	archiveStart uint32
+	fullFeeds    int
+	event        Event
+	flooded      int64 // routes in the floods that its peers sent during its onset
 }
 
 func (s *scorer) score() {
@@ -108,10 +109,13 @@ func (s *scorer) change() float64 {
 	s.has(evidence.Displaced, stragglers*s.course(spellDisplaced) >= 1)
 	s.has(evidence.Ended, stopped >= 0.5 && s.event.Ended)
 	s.has(evidence.Ongoing, !s.event.Ended)
-	s.has(evidence.StartUnseen, started < 0.25 && stopped < 0.5)
+	unseen := s.has(evidence.StartUnseen, started < 0.25 && stopped < 0.5)
 	started = max(started*(undumpedCredit+(1-undumpedCredit)*s.course(Dumped)), s.Crowd)
 	change := 1 - unseenDoubt*(1-startCredit*started)*(1-stopCredit*stopped)
 
+	if unseen && s.Start < s.archiveStart+Settled { // it was there as soon as anything was
+		change /= 2
+	}
 	for _, doubt := range []struct {
 		tag           string
 		share, weight float64

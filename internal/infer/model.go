@@ -16,7 +16,6 @@ const (
 	ownInClique     //
 	farInClique     //
 	cliqueOverSmall // a network at the top peers with few small ones
-	bothInClique
 	sizeFeatures
 )
 
@@ -37,8 +36,6 @@ const (
 	hasProvider                          // the neighbour has another provider
 	onlyPeerSeen                         // the neighbour's only link, and not seen upward
 	quietAtTop                           // only downward, from an AS in the clique
-	quietStub                            // only downward, and the neighbour is a stub
-	quietLarge                           // only downward, times the size of the neighbour
 	quietOld                             // only downward from the clique, times the age of the neighbour: free peering at the top is mostly inherited
 	peersMostly                          // only downward, as over half of what it receives is
 	quietInFeed                          // only downward, from an AS in the clique whose own feed shows the link
@@ -89,11 +86,10 @@ type spread struct {
 
 func newModel(t *topology, families int) *Model {
 	sides := len(t.sides)
-	m := &Model{
+	return &Model{
 		topology: t, families: families, belief: make([]float32, sides), given: make([]float32, sides), fixed: make([]bool, sides/2),
 		support: make([]support, sides), spread: make([]spread, len(t.nodes)),
 	}
-	return m
 }
 
 // customer is the belief that the far AS of a side is a customer of its own.
@@ -165,7 +161,6 @@ func (m *Model) describe(f *Vector, s int32, round int) {
 	f[ownDegree], f[farDegree], f[muchLarger] = log1p(own.degree), log1p(far.degree), max(f[ownTransit]-f[farTransit]-2, 0)
 	f[farIsStub], f[ownIsStub], f[ownInClique], f[farInClique] = flag(far.transit == 0), flag(own.transit == 0), flag(own.clique), flag(far.clique)
 	f[cliqueOverSmall] = f[ownInClique] * min(f[muchLarger], 2)
-	f[bothInClique] = f[ownInClique] * f[farInClique]
 	if round == 0 {
 		return
 	}
@@ -178,7 +173,7 @@ func (m *Model) describe(f *Vector, s int32, round int) {
 	quiet := received * (1 - max(f[carriedUp], f[carriedBriefly], f[servedDown]))
 	f[onlyDownward], f[missedUpward] = quiet, quiet*log1p(int(around.upward))
 	f[peersOften] = quiet * around.downward / (around.upward + around.downward + 2)
-	f[quietAtTop], f[quietStub], f[quietLarge] = quiet*f[ownInClique], quiet*f[farIsStub], quiet*f[farTransit]
+	f[quietAtTop] = quiet * f[ownInClique]
 	f[quietOld] = f[quietAtTop] * far.seniority
 	f[peersMostly], f[quietInFeed] = max(f[peersOften]-0.5, 0), f[quietAtTop]*flag(sup.fed)
 	f[taggedFor], f[taggedAgainst] = sup.taggedFor, sup.taggedAgainst
@@ -214,11 +209,18 @@ func (m *Model) Describe(round int, visit func(link int, a, b uint32, claims *[2
 	}
 }
 
+// AtTop reports whether a link joins two members of the clique. The weights have no say
+// there, or one stray valley could unseat a peering that all others rest on.
+func AtTop(claims *[2]Vector) bool { return claims[0][ownInClique]*claims[0][farInClique] == 1 }
+
 // Apply runs one round.
 func (m *Model) Apply(round int, weights *Vector) {
 	next := make([]float32, len(m.belief))
 	m.Describe(round, func(link int, _, _ uint32, claims *[2]Vector) {
 		a, b := weights.Odds(&claims[0]), weights.Odds(&claims[1])
+		if AtTop(claims) {
+			a, b = cliqueOdds, cliqueOdds
+		}
 		next[2*link], next[2*link+1] = float32(a/(1+a+b)), float32(b/(1+a+b))
 	})
 	if m.belief = next; round == 0 {

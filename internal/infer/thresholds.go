@@ -14,6 +14,8 @@ const (
 
 	// The clique is looked for among so many of the largest ASes.
 	cliqueCandidates = 30
+	// The odds that one of its members buys from another.
+	cliqueOdds = 0.03
 	// It takes in an AS with fewer valleys than one for so many members, since leaks
 	// and paid peering reach the top as well.
 	strayValleys = 6

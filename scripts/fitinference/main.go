@@ -105,7 +105,7 @@ func readArchive(globs []string) (model *infer.Model, err error) {
 
 func examplesOf(model *infer.Model, truth *relations.Graph, round int) (examples []example) {
 	model.Describe(round, func(_ int, a, b uint32, claims *[2]infer.Vector) {
-		if kind := truth.Link(a, b).Kind; kind != relations.Unknown {
+		if kind := truth.Link(a, b).Kind; kind != relations.Unknown && !infer.AtTop(claims) {
 			examples = append(examples, example{claims: *claims, holds: [2]bool{kind == relations.Provider, kind == relations.Customer}})
 		}
 	})

@@ -1,0 +1,89 @@
+package analyzer_test
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+	"time"
+
+	"leakscan/analyzer"
+	"leakscan/internal/infer"
+	"leakscan/internal/testenv"
+	"leakscan/mrtread"
+	"leakscan/relations"
+)
+
+func caida(t *testing.T, month string) (o analyzer.Options) {
+	o.Known.Relationships = testenv.Corpus(t, "relationships/"+month+"01.as-rel*")
+	return o
+}
+
+// until copies an archive up to a time.
+func until(t *testing.T, path string, end time.Time) string {
+	var out bytes.Buffer
+	r, w := mrtread.NewReader(bytes.NewReader([]byte(testenv.Read(t, path))), 1), mrtread.NewWriter(&out)
+	for r.Next() && r.Record().Time < end.UnixMicro() {
+		testenv.Must(t, w.Write(r.Record()))
+	}
+	testenv.Must(t, w.Flush())
+	return testenv.File(t, "cut", out.Bytes())
+}
+
+func TestCorpusGoogle(t *testing.T) {
+	whole := testenv.Corpus(t, "incidents/google-2017/*")[0]
+	start := time.Date(2017, 8, 25, 3, 22, 57, 0, time.UTC)
+	for name, c := range map[string]struct {
+		options analyzer.Options
+		path    string
+		least   analyzer.Confidence
+	}{
+		"with relationships": {caida(t, "201701"), whole, analyzer.High}, "without": {analyzer.Options{}, whole, analyzer.High},
+		"before it ends": {caida(t, "201701"), until(t, whole, start.Add(7*time.Minute)), analyzer.High},
+	} {
+		e := scanFiles(t, c.options, c.path).Events[0]
+		if e.Leaker != 15169 || !e.Confidence.AtLeast(c.least) || e.Prefixes < 113_000 || e.Prefixes > 114_153 || !e.Start.Equal(start) || e.Ended != (c.path == whole) {
+			e.From, e.Timeline = nil, nil
+			t.Errorf("%s: %+v", name, e)
+		}
+	}
+}
+
+func TestCorpusOrdinaryWindowsAreQuiet(t *testing.T) {
+	for glob, month := range map[string]string{"ordinary/*linx*": "201601", "ordinary/*.sg.*": "201701", "ordinary/rrc01*": "202509", "ribs/*": "201401"} {
+		for _, o := range []analyzer.Options{caida(t, month), {}} {
+			if e := scanFiles(t, o, testenv.Corpus(t, glob)...).Events[0]; e.Confidence == analyzer.High {
+				t.Errorf("%s: %+v", glob, e)
+			}
+		}
+	}
+}
+
+// Hurricane Electric gives IPv6 transit over many of its IPv4 peerings.
+func TestCorpusFamiliesDiffer(t *testing.T) {
+	graph := scanFiles(t, analyzer.Options{}, testenv.Corpus(t, "ordinary/*201707*")...).Periods[0].Graph
+	if link := graph.Link(6939, 4637); link.Kind != relations.Peer || link.KindIPv6 != relations.Provider {
+		t.Errorf("%+v", link)
+	}
+}
+
+func TestCorpusFebruary2008(t *testing.T) {
+	days, o := testenv.Corpus(t, "incidents/route-views2-2008-02"), caida(t, "200801")
+	events := scanFiles(t, o, days...).Events
+	for id, least := range map[string]analyzer.Confidence{
+		"AS19151-20080224T041607-v": analyzer.High, "AS5714-20080224T061239-v": analyzer.High,
+		"AS2711-20080223T052935-v": analyzer.Medium, "AS17557-20080224T184757-o": analyzer.Medium,
+	} {
+		if !slices.ContainsFunc(events, func(e analyzer.Event) bool { return e.ID == id && e.Confidence.AtLeast(least) }) {
+			t.Errorf("no %s event %s", least, id)
+		}
+	}
+	if events[20].Confidence == analyzer.High || events[300].Confidence != analyzer.Low {
+		t.Errorf("too many events: the 21st scores %v, and the 301st %v", events[20].Score, events[300].Score)
+	}
+	reference, err := relations.Load(o.Known)
+	testenv.Must(t, err)
+	c := infer.Compare(scanFiles(t, analyzer.Options{}, days...).Periods[0].Graph, reference)
+	if nine := c.Bands[3].Ratio(); c.Guessed.Ratio() < 0.975 || c.Peerings.Ratio() < 0.85 || c.Decided.Ratio() < 0.985 || nine < 0.85 || nine > 0.97 {
+		t.Errorf("inference: %+v", c)
+	}
+}

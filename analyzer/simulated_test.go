@@ -1,0 +1,146 @@
+package analyzer_test
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"leakscan/analyzer"
+	"leakscan/internal/infer"
+	"leakscan/internal/simulate"
+	ta "leakscan/internal/testarchive"
+	"leakscan/internal/testenv"
+	"leakscan/mrtread"
+	"leakscan/relations"
+)
+
+// simulated returns a simulation's archive, and the options that read all its side files.
+func simulated(t *testing.T, s simulate.Options, share float64) (string, analyzer.Options, []simulate.Answer) {
+	dir := t.TempDir()
+	s.Deployed = map[simulate.Signal]float64{}
+	for _, signal := range simulate.Signals {
+		s.Deployed[signal] = share
+	}
+	answers, _, err := simulate.Run(t.Context(), dir, s)
+	testenv.Must(t, err)
+	o := analyzer.Options{Known: relations.Files{Relationships: []string{filepath.Join(dir, "as-rel.txt")}, Siblings: filepath.Join(dir, "as-org2info.txt")}}
+	if share > 0 {
+		o.RPKI, o.Communities = []string{filepath.Join(dir, "rpki.json")}, filepath.Join(dir, "communities.txt")
+		o.Codes = analyzer.Codes{DownOnly: &[2]uint32{65550, 1}, RLP: new(uint32(65548)), CRLP: new(uint32(65549)), RLPAttribute: new(uint8(240))}
+	}
+	return filepath.Join(dir, "archive"), o, answers
+}
+
+func small(seed uint64) simulate.Options {
+	s := simulate.Defaults
+	s.Seed, s.ASes, s.Peers, s.Prefixes, s.Duration, s.Noise = seed, 200, 12, 3, 2*time.Hour, 40
+	return s
+}
+
+func TestSimulatedLeaksAreFound(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes some seconds")
+	}
+	var score simulate.Score
+	for seed := range uint64(12) {
+		s := simulate.Defaults
+		s.Seed = 1000 + seed
+		archive, o, answers := simulated(t, s, 0)
+		score.Add(answers, scanFiles(t, o, archive).Events)
+	}
+	if score.Leaks < 130 || score.Recall() < 0.95 || score.Precision() < 0.95 {
+		t.Errorf("of %d leaks, missed %+v; false %+v", score.Leaks, score.Missed, score.False)
+	}
+}
+
+func TestHonestRoutingRaisesNoLeak(t *testing.T) {
+	for seed, share := range []float64{0.1, 0.3, 0.6, 1} {
+		s := small(uint64(seed))
+		s.Leaks, s.Noise, s.Hidden, s.Mislabelled = 0, 0, 0, 0
+		archive, o, _ := simulated(t, s, share)
+		r := scanFiles(t, o, archive)
+		signals := map[string]bool{}
+		for _, adoption := range r.Signals {
+			signals[adoption.Signal] = true
+		}
+		if len(r.Events) > 0 || len(signals) < 6 {
+			t.Errorf("at %v of the ASes, with the signals %v: %+v", share, signals, r.Events)
+		}
+	}
+}
+
+func TestSameResultForAnyJobsAndTasks(t *testing.T) {
+	archive, o, _ := simulated(t, small(7), 0.3)
+	o.Known, o.AllRoutes, o.Jobs = relations.Files{}, true, 1
+	want := scanFiles(t, o, archive)
+
+	inputs, err := mrtread.Find(archive)
+	testenv.Must(t, err)
+	dir := t.TempDir()
+	open := func() *analyzer.Study {
+		study, err := analyzer.NewStudy(dir, inputs, o, 9)
+		testenv.Must(t, err)
+		return study
+	}
+	for _, stage := range open().Stages() {
+		for task := range stage.Tasks + 1 { // the first runs twice
+			testenv.Must(t, open().Run(t.Context(), stage.Name, task%stage.Tasks))
+		}
+	}
+	fromTasks, err := open().Result()
+	testenv.Must(t, err)
+
+	o.Jobs = 5
+	for _, got := range []*analyzer.Result{fromTasks, scanFiles(t, o, archive)} {
+		all := func(r *analyzer.Result) []any {
+			return []any{r.Events, r.Peers, r.Signals, r.Files, rows(t, r, r.Routes), infer.Compare(r.Periods[0].Graph, want.Periods[0].Graph)}
+		}
+		if diff := cmp.Diff(all(want), all(got), cmpopts.EquateComparable(ta.Prefix, ta.Prefix.Addr()), cmpopts.EquateEmpty()); diff != "" || len(got.Events) == 0 {
+			t.Error(diff)
+		}
+	}
+}
+
+// A stub passes most of the table from one provider to another for ten minutes.
+func TestLeakDoesNotTeachTheInference(t *testing.T) {
+	s := small(3)
+	s.Leaks, s.Noise, s.Collectors = 0, 0, 1
+	archive, _, _ := simulated(t, s, 0)
+	r := scanFiles(t, analyzer.Options{AllRoutes: true}, archive)
+	before, routes := r.Periods[0].Graph, rows(t, r, r.Routes)
+	leakers := 0
+	for link := range before.Links() {
+		leaker, providers := link.B, before.Providers(link.B)
+		if len(providers) < 2 || link.A != providers[0] || leakers == 5 {
+			continue
+		}
+		a := ta.New()
+		a.Now = uint32(s.Start.Unix()) + hour
+		for _, route := range routes {
+			if at := slices.Index(route.Hops, providers[0]); at >= 0 && slices.Index(route.Hops, leaker) < 0 && slices.Index(route.Hops[at:], providers[1]) < 0 {
+				a.Send(path(append([]uint32{providers[1], leaker}, route.Hops[at:]...)...), route.Prefix)
+			}
+		}
+		if a.Len() == 0 {
+			continue
+		}
+		a.State(a.Now+600, ta.Peer(providers[1]), mrtread.Established, 1)
+		leak := filepath.Join(archive, "rrc99", "leak")
+		testenv.Must(t, os.WriteFile(leak, a.Bytes(), 0o666))
+		after := scanFiles(t, analyzer.Options{}, archive).Periods[0].Graph
+		for old := range before.Links() {
+			if now := after.Link(old.A, old.B); (old.A == leaker || old.B == leaker) && now.Kind != old.Kind {
+				t.Errorf("the leak of AS%d turns %+v into %+v", leaker, old, now)
+			}
+		}
+		leakers++
+	}
+	if leakers < 5 {
+		t.Errorf("only %d ASes could leak", leakers)
+	}
+}

@@ -195,7 +195,8 @@ func TestAgreesWithLiteralModel(t *testing.T) {
 func TestEachFamilyHasItsLabel(t *testing.T) {
 	j := Judge{Graph: relations.New([]relations.Link{{A: 1, B: 2, Kind: relations.Peer}, {A: 2, B: 3, Kind: relations.Peer, KindIPv6: relations.Provider}}, relations.Facts{})}
 	path, _ := notation.ParsePath("3 2 1")
-	if ipv4, ipv6 := j.Judge(&Route{Path: path}).Leaked, j.Judge(&Route{Path: path, IPv6: true}).Leaked; !ipv4 || ipv6 {
+	ipv4 := j.Judge(&Route{Path: path}).Leaked
+	if ipv6 := j.Judge(&Route{Path: path, IPv6: true}).Leaked; !ipv4 || ipv6 {
 		t.Errorf("a leak in IPv4: %t; in IPv6: %t", ipv4, ipv6)
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 )
 
@@ -54,4 +56,38 @@ func Root(t testing.TB) string {
 	}
 	t.Fatal("no go.mod above the working directory")
 	return ""
+}
+
+// Node runs a script in testdata/readers, and returns what it prints.
+func Node(t testing.TB, script string, args ...string) []byte {
+	t.Helper()
+	dir := filepath.Join(Root(t), "testdata", "readers")
+	if _, err := os.Stat(filepath.Join(dir, "node_modules")); err != nil {
+		Missing(t, "needs `npm install` in testdata/readers")
+	}
+	return Output(t, exec.Command(Program(t, "node"), append([]string{filepath.Join(dir, script)}, args...)...))
+}
+
+// Output runs a command that must succeed, and returns what it prints.
+func Output(t testing.TB, command *exec.Cmd) []byte {
+	t.Helper()
+	var problems strings.Builder
+	command.Stderr = &problems
+	out, err := command.Output()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s\n%s", command, err, out, &problems)
+	}
+	return out
+}
+
+// Isolated runs a script in network and process namespaces of its own, so that nothing
+// that it starts can be reached from outside, or outlive it.
+func Isolated(t testing.TB, script string, args ...string) *exec.Cmd {
+	t.Helper()
+	Program(t, "ip")
+	flags := []string{"--net", "--pid", "--fork", "--kill-child", "--mount-proc"}
+	if err := exec.Command(Program(t, "unshare"), append(flags, "true")...).Run(); err != nil {
+		Missing(t, "needs the right to make namespaces, as root has")
+	}
+	return exec.CommandContext(t.Context(), "unshare", slices.Concat(flags, []string{"bash", filepath.Join(Root(t), "testdata", script)}, args)...)
 }

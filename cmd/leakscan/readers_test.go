@@ -1,0 +1,103 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	ta "leakscan/internal/testarchive"
+	"leakscan/internal/testenv"
+)
+
+type reading struct {
+	Names, Types []string
+	Rows         [][]*string
+}
+
+// matches holds another program's reading against rows of the CSV. Only lists may be
+// empty without being null.
+func (r reading) matches(t *testing.T, want []map[string]string) {
+	t.Helper()
+	if len(r.Rows) != len(want) {
+		t.Fatalf("%d rows, want %d", len(r.Rows), len(want))
+	}
+	for i, row := range r.Rows {
+		for k, name := range r.Names {
+			isList := strings.ContainsAny(r.Types[k], "[") || strings.HasPrefix(r.Types[k], "List")
+			if null := want[i][name] == "" && !isList; null != (row[k] == nil) || !null && *row[k] != want[i][name] {
+				t.Fatalf("row %d: %s is not %q", i, name, want[i][name])
+			}
+		}
+	}
+}
+
+func byOthers(t *testing.T, args ...string) (read struct {
+	Parquet, Arrow reading
+	Notes          []string
+},
+) {
+	testenv.Must(t, json.Unmarshal(testenv.Node(t, "tables.js", args...), &read))
+	return read
+}
+
+func TestOtherReadersAgreeWithCSV(t *testing.T) {
+	const large = 4_200_000_000
+	dir, archive := t.TempDir(), leaky().Send(ta.Path(200, 12, 100, large), ta.Prefixes(30, 3)...).File(t, "updates")
+	succeed(t, "scan", archive, "-o", dir, "--relationships", links(t), "--format", "parquet,csv,arrow", "--all-routes")
+	for _, table := range []string{"events", "routes", "relationships", "peers", "timeline", "signals"} {
+		read, want := byOthers(t, dir, table), readCSV(t, dir, table)
+		read.Parquet.matches(t, want)
+		read.Arrow.matches(t, want)
+		if (len(want) == 0) != (table == "signals") || len(read.Parquet.Names) == 0 || !slices.Equal(read.Parquet.Names, read.Arrow.Names) {
+			t.Errorf("%s: %d rows of %v", table, len(want), read.Parquet.Names)
+		}
+	}
+	read := byOthers(t, dir, "routes", "origin_asn > 2147483648 and previous_path is null")
+	if len(read.Parquet.Rows) != 3 {
+		t.Errorf("the filter keeps %d rows", len(read.Parquet.Rows))
+	}
+	types := ""
+	for i, name := range read.Parquet.Names {
+		types += "\n" + name + " " + read.Parquet.Types[i] + " " + read.Arrow.Types[i]
+	}
+	contains(t, types, "origin_asn BIGINT Int64", "hops BIGINT[] List<Int64>", "otc VARCHAR Utf8", "held_at_end BOOLEAN Bool",
+		"first_seen TIMESTAMP WITH TIME ZONE Timestamp<MICROSECOND, UTC>")
+	contains(t, strings.Join(read.Notes, " "), "leakscan.version", "leakscan.arguments", "leakscan.column.hops")
+}
+
+func TestPartsReadAsOneTable(t *testing.T) {
+	dir := planned(t, "3")
+	succeed(t, "run", dir)
+	byOthers(t, dir, "leaks").Parquet.matches(t, readCSV(t, dir, "leaks"))
+}
+
+func TestPageInChromium(t *testing.T) {
+	const markup = `</script><img src=x onerror=alert(1)>`
+	data, dir := filepath.Dir(demoArchive(t)), t.TempDir()
+	organisations := strings.ReplaceAll(testenv.Read(t, data, "as-org2info.txt"), "Simulated", markup)
+	leakscan(t, exitIncomplete, "scan", demoArchive(t), testenv.File(t, strings.ReplaceAll(markup, "/", ""), "no archive"), "-o", dir,
+		"--relationships", filepath.Join(data, "as-rel.txt"), "--siblings", testenv.File(t, "names", organisations))
+	testenv.Node(t, "page.js", testenv.Program(t, "chromium"), filepath.Join(dir, "report.html"), markup)
+}
+
+func TestExampleQueries(t *testing.T) {
+	counts := strings.Fields(string(testenv.Node(t, "queries.js", filepath.Join(testenv.Root(t), "examples", "queries.sql"), demoResults(t))))
+	if len(counts) != 6 || counts[0] != "6" || slices.Contains(counts, "0") {
+		t.Errorf("the queries give %v rows", counts)
+	}
+}
+
+func TestExampleNotebook(t *testing.T) {
+	convert := exec.Command(testenv.Program(t, "jupyter-nbconvert"), "--to", "notebook", "--execute", "--stdout", filepath.Join(testenv.Root(t), "examples", "leaks.ipynb"))
+	// The kernel is started as python3, which has to be the one that nbconvert came with.
+	convert.Env = append(os.Environ(), "LEAKSCAN_RESULTS="+demoResults(t, "--format", "parquet,csv"),
+		"PATH="+filepath.Dir(convert.Path)+string(os.PathListSeparator)+os.Getenv("PATH"))
+	executed := string(testenv.Output(t, convert))
+	if contains(t, executed, "AS64548-"); strings.Count(executed, `"image/png"`) != 2 {
+		t.Error("the notebook does not draw two plots")
+	}
+}

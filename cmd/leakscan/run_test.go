@@ -1,0 +1,96 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"leakscan/internal/testenv"
+)
+
+// planned plans the demo's archive in a folder whose name a careless script would run.
+func planned(t *testing.T, tasks string) string {
+	dir := filepath.Join(t.TempDir(), `it's a "$(plan)"`)
+	contains(t, succeed(t, "plan", demoArchive(t), "-o", dir, "--tasks", tasks, "--format", "parquet,csv,arrow", "--all-routes"), "scratch space")
+	return dir
+}
+
+func sameAsScan(t *testing.T, dir string) {
+	single := t.TempDir()
+	succeed(t, "scan", demoArchive(t), "-o", single, "--format", "csv", "--all-routes")
+	for _, table := range []string{"events", "leaks", "routes", "relationships", "peers", "signals", "timeline"} {
+		sameLines(t, table, testenv.Read(t, dir, table+".csv"), testenv.Read(t, single, table+".csv"))
+	}
+	if strings.Contains(names(t, dir), "work") || !strings.HasPrefix(names(t, filepath.Join(dir, "routes.parquet")), "routes-0000.parquet") {
+		t.Errorf("the folder holds %s", names(t, dir))
+	}
+}
+
+func TestKilledAndDoubledRuns(t *testing.T) {
+	dir := planned(t, "5")
+	_, stderr := leakscan(t, 1, "run", dir, "judge", "0")
+	contains(t, stderr, "task 0 of decode is not done")
+
+	killed := process(t, "run", dir)
+	testenv.Must(t, killed.Start())
+	for !strings.Contains(names(t, filepath.Join(dir, "state")), "gather-0.done") {
+		time.Sleep(time.Millisecond)
+	}
+	_, _ = killed.Process.Kill(), killed.Wait()
+	contains(t, succeed(t, "run", dir, "--status"), "decode  5     0       0")
+
+	var twins sync.WaitGroup
+	for range 2 {
+		twins.Go(func() {
+			if out, err := process(t, "run", dir).CombinedOutput(); err != nil {
+				t.Errorf("%v: %s", err, out)
+			}
+		})
+	}
+	twins.Wait()
+	sameAsScan(t, dir)
+	contains(t, succeed(t, "run", dir), "Every task is done")
+}
+
+func TestChangesAreRefused(t *testing.T) {
+	archive, dir := leaky().File(t, "updates"), t.TempDir()
+	plan := []string{"plan", archive, "-o", dir, "--tasks", "2"}
+	succeed(t, plan...)
+	succeed(t, "run", dir, "decode", "0")
+	succeed(t, plan...)
+	refused := func(want string, args ...string) {
+		t.Helper()
+		_, stderr := leakscan(t, 1, args...)
+		contains(t, stderr, want)
+	}
+	refused("another plan", append(plan, "--no-infer")...)
+	edit := func(path, old, new string) {
+		testenv.Must(t, os.WriteFile(path, []byte(strings.Replace(testenv.Read(t, path), old, new, 1)), 0o666))
+	}
+	edit(filepath.Join(dir, "state", "seal"), `"Build":"`, `"Build":"older `)
+	refused("belongs to leakscan version older", "run", dir)
+	edit(filepath.Join(dir, "plan.json"), `"NoInfer": false`, `"NoInfer": true`)
+	refused("plan.json was changed", "run", dir)
+
+	succeed(t, "run", dir, "decode", "0", "--restart")
+	testenv.Must(t, os.Remove(filepath.Join(dir, "work", "segments-0")))
+	refused("task 0 of gather", "run", dir)
+	contains(t, succeed(t, "run", dir, "--status"), "gather  0     1       1", "segments-0")
+	testenv.Must(t, os.WriteFile(archive, nil, 0o666))
+	refused(archive+" has changed", "run", dir)
+}
+
+func TestSlurm(t *testing.T) {
+	for _, program := range []string{"sbatch", "slurmctld", "slurmd", "munged"} {
+		testenv.Program(t, program)
+	}
+	dir := planned(t, "4")
+	again := string(testenv.Output(t, testenv.Isolated(t, "slurm.sh", t.TempDir(), dir)))
+	if !strings.HasPrefix(again, "judge: job") || strings.Count(again, "judge") != 1 {
+		t.Errorf("the second time it submitted:\n%s", again)
+	}
+	sameAsScan(t, dir)
+}

@@ -71,7 +71,7 @@ func describe(wire []byte) (text string, err error) {
 		case StateChange:
 			lines = append(lines, fmt.Sprintf("state %d>%d", c.OldState, c.NewState))
 		case Open:
-			lines = append(lines, fmt.Sprint("open ", c.Roles))
+			lines = append(lines, fmt.Sprintf("open %d", c.Roles))
 		case Notification:
 			lines = append(lines, fmt.Sprintf("notification %d/%d", c.ErrorCode, c.ErrorSubcode))
 		}

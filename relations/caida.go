@@ -127,7 +127,7 @@ func (l *loader) addRouteServer(fields []string) error {
 	return nil
 }
 
-// Decided, as the least probability of WriteCAIDA, writes the links that have a label.
+// Decided is the least probability with which WriteCAIDA writes just the links that have a label.
 const Decided = -1
 
 // WriteCAIDA writes the likeliest kind of each link that has at least a

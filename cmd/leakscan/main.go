@@ -51,7 +51,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newScanCommand(), newDemoCommand(), newDumpCommand(), newPathsCommand(), newInferCommand(),
 		newExplainCommand(), newWhatifCommand(), newSimulateCommand(), newFetchCommand(),
-		newPlanCommand(), newRunCommand(),
+		newPlanCommand(), newRunCommand(), newManCommand(),
 	)
 	return root
 }

@@ -118,6 +118,9 @@ func TestWrongUsage(t *testing.T) {
 func TestHelp(t *testing.T) {
 	contains(t, succeed(t, "--version"), "leakscan version 0.")
 	for _, command := range newRootCommand().Commands() {
-		contains(t, succeed(t, command.Name(), "--help"), "Examples:\n  leakscan "+command.Name())
+		if !command.Hidden {
+			contains(t, succeed(t, command.Name(), "--help"), "Examples:\n  leakscan "+command.Name())
+			contains(t, succeed(t, "man"), ".SS leakscan "+command.Name())
+		}
 	}
 }

@@ -67,8 +67,8 @@ func TestChangesAreRefused(t *testing.T) {
 		contains(t, stderr, want)
 	}
 	refused("another plan", append(plan, "--no-infer")...)
-	edit := func(path, old, new string) {
-		testenv.Must(t, os.WriteFile(path, []byte(strings.Replace(testenv.Read(t, path), old, new, 1)), 0o666))
+	edit := func(path, old, changed string) {
+		testenv.Must(t, os.WriteFile(path, []byte(strings.Replace(testenv.Read(t, path), old, changed, 1)), 0o666))
 	}
 	edit(filepath.Join(dir, "state", "seal"), `"Build":"`, `"Build":"older `)
 	refused("belongs to leakscan version older", "run", dir)

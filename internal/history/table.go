@@ -14,11 +14,11 @@ import (
 	"leakscan/internal/spool"
 )
 
-// A SlotID numbers a Slot, and a PrefixID a Prefix. Both are positive.
-type (
-	SlotID   uint32
-	PrefixID uint32
-)
+// A SlotID numbers a Slot, from 1.
+type SlotID uint32
+
+// A PrefixID numbers a Prefix, from 1.
+type PrefixID uint32
 
 // A Slot is the place of one route: a prefix, a session and a path identifier.
 type Slot struct {

@@ -15,8 +15,8 @@ type contest struct {
 	between [cliqueCandidates][cliqueCandidates]uint64
 }
 
-// findClique picks the ASes that have no provider. Where one member carries routes
-// between two others, one of those two is its customer; so the member with most of
+// findClique picks the ASes that have no provider. Where a large AS carries routes
+// between two members, one of those two is its customer; so the member with most of
 // such triplets for its size leaves, until none is left.
 func (t *topology) findClique() {
 	c := t.newContest()
@@ -47,7 +47,7 @@ func (t *topology) newContest() *contest {
 		}
 	}
 	slices.SortFunc(c.candidates, func(a, b *node) int { return cmp.Or(b.received-a.received, cmp.Compare(a.asn, b.asn)) })
-	c.candidates = c.candidates[:min(len(c.candidates), cliqueCandidates)]
+	c.candidates = c.candidates[:min(len(c.candidates), cliqueCandidates, max(len(t.nodes)/cliqueShare, 4))]
 	place := make([]int8, len(t.nodes)) // from 1
 	for i, n := range c.candidates {
 		place[t.sides[n.sides[0]].node] = int8(i + 1)
@@ -73,14 +73,14 @@ func (t *topology) newContest() *contest {
 	return c
 }
 
-// valleys weighs the triplets of members that have a candidate at one end. Those
+// valleys weighs the triplets that have a candidate at one end and a member at the other. Those
 // with the same carrier count by the square of their number: a customer has many
 // through its provider, and the far ends have one each.
 func (c *contest) valleys(i int, members uint64) (weight int) {
 	for via := range c.candidates {
 		count := 0
 		for other := range c.candidates {
-			count += int(members >> other & (members & c.between[i][other] >> via) & 1)
+			count += int(members >> other & (c.between[i][other] >> via) & 1)
 		}
 		weight += count * count
 	}

@@ -12,8 +12,10 @@ const (
 	suddenWindow = 20 * 60
 	suddenRatio  = 2
 
-	// The clique is looked for among so many of the largest ASes.
+	// The clique is looked for among so many of the largest ASes, and among at most one
+	// in cliqueShare.
 	cliqueCandidates = 30
+	cliqueShare      = 15
 	// The odds that one of its members buys from another.
 	cliqueOdds = 0.03
 	// It takes in an AS with fewer valleys than one for so many members, since leaks

@@ -107,14 +107,22 @@ func (j *Judge) sentBy(asn uint32) int {
 // entry is the hop that brought the route to the sender of hop i or to its
 // siblings, or -1 if one of them is the origin.
 func (j *Judge) entry(i int) int {
-	for i--; i >= 0 && j.hops[i].Direction == Level; i-- {
+	for i > 0 && j.hops[i-1].Direction == Level {
+		i--
 	}
-	return i
+	return i - 1
 }
+
+// LongestPath is more ASes than a route has ever passed. A longer path is made up: it is
+// judged, but teaches nothing and accuses no one.
+const LongestPath = 64
 
 // inLoop reports whether hop i is entered or left inside a loop of the path.
 func (j *Judge) inLoop(i int) bool {
 	onPath := j.ases[:len(j.hops)]
+	if len(onPath) > LongestPath {
+		return true
+	}
 	for _, asn := range onPath[:i+1] {
 		if slices.Contains(onPath[i+1:], asn) {
 			return true

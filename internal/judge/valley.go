@@ -5,6 +5,8 @@ package judge
 const (
 	suspectOut  = 0.5
 	suspectTurn = 0.3
+
+	mostBreaches = 8 // of one route, besides those that are verdicts
 )
 
 // suspects reports whether a turn may be a leak. How the route came in is left to
@@ -30,12 +32,13 @@ func (j *Judge) valley() {
 			verdict = max(verdict, Unknown)
 			in := &j.hops[j.entry(i)]
 			switch {
+			case verdict == Leak && len(j.out.Breaches) >= mostBreaches:
 			case mark >= 0 && hop.Direction.Climbs() && (in.Direction.Marks() || verdict != Leak):
 				verdict = Leak
 				b := j.breach(i)
 				b.Checks |= 1 << Valley
 				b.Traits |= LeakerUncertain.when(!in.Direction.Marks())
-			case suspects(in, hop):
+			case len(j.out.Breaches) < mostBreaches && suspects(in, hop):
 				j.breach(i)
 			}
 		}

@@ -21,7 +21,7 @@ func Load(path string) (map[uint32][]uint32, error) {
 		if len(asns) < 2 {
 			return errors.New("want an ASN and its providers, or 0 for none")
 		}
-		providers := append(sets[asns[0]], slices.DeleteFunc(asns[1:], func(asn uint32) bool { return asn == 0 })...)
+		providers := slices.Concat(sets[asns[0]], slices.DeleteFunc(asns[1:], func(asn uint32) bool { return asn == 0 }))
 		slices.Sort(providers)
 		sets[asns[0]] = slices.Compact(providers)
 		return nil

@@ -44,8 +44,9 @@ func (r *Reviewer) Learn(id history.PathID) {
 	}
 	state := &r.paths[id]
 	judgement := r.judge.Judge(r.load(&r.route, id))
-	breaches := append(state.Breaches[:0], judgement.Breaches...)
+	breaches := state.Breaches[:0]
 	state.Judgement, state.routes, state.known = *judgement, 0, true
+	breaches = append(breaches, judgement.Breaches...)
 	state.Breaches = breaches
 	if state.rare == nil {
 		if len(r.route.Signals) == 0 && len(r.judge.Uses()) == 0 {

@@ -21,16 +21,13 @@ type route struct {
 	leaked bool
 }
 
-func (r *route) passes(a *as) bool {
-	for ; r != nil && r.holder != a; r = r.next {
-	}
-	return r != nil
-}
+func (r *route) passes(a *as) bool { return r != nil && (r.holder == a || r.next.passes(a)) }
 
 func (r *route) equal(other *route) bool {
-	for ; r != nil && other != nil && r.holder == other.holder; r, other = r.next, other.next {
+	if r == nil || other == nil {
+		return r == other
 	}
-	return r == nil && other == nil
+	return r.holder == other.holder && r.next.equal(other.next)
 }
 
 // A leak is an AS sending its best route to a neighbour that may not have it.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"leakscan/internal/flat"
+	"leakscan/internal/judge"
 	"leakscan/mrtread"
 )
 
@@ -21,7 +22,7 @@ type sightings struct {
 
 func (w *Writer) sight(attrs *mrtread.Attributes, time int64) {
 	s := &w.sightings
-	if s.hops = attrs.Path.AppendHops(s.hops[:0]); len(s.hops) < 2 {
+	if s.hops = attrs.Path.AppendHops(s.hops[:0]); len(s.hops) < 2 || len(s.hops) > judge.LongestPath {
 		return
 	}
 	for wire := attrs.Communities; len(wire) >= 4; wire = wire[4:] {

@@ -142,7 +142,7 @@ func (s *Surveyor) Forget(id history.PathID) {
 	s.paths[id] = usage{origin: u.origin}
 	attributes, path := s.table.Attributes(id), s.table.Path(id)
 	o, session := &s.observation, &s.table.Catalog.Sessions[path.Session]
-	if o.Hops = attributes.Path().AppendHops(o.Hops[:0]); len(o.Hops) < 2 || attributes.Path().HasSet() {
+	if o.Hops = attributes.Path().AppendHops(o.Hops[:0]); len(o.Hops) < 2 || len(o.Hops) > judge.LongestPath || attributes.Path().HasSet() {
 		return
 	}
 	o.Peer, o.Direct = s.peers[path.Session], o.Hops[0] == session.Peer.ASN || session.Peer.ASN == session.RecorderASN

@@ -15,7 +15,8 @@ import (
 	"leakscan/internal/bzip2"
 )
 
-// maxWindow is the most history that a zstd stream may ask for: that of --long.
+// maxWindow is the most history that a stream may ask for: that of zstd --long, and
+// twice that of xz -9.
 const maxWindow = 128 << 20
 
 // NewReader unpacks all the streams of r. Where they are cut or fail a checksum,
@@ -37,7 +38,9 @@ func NewReader(r io.Reader, jobs int) (io.ReadCloser, error) {
 		stream.Reader, err = newGzipReader(source)
 	case bytes.HasPrefix(head, []byte{0xFD, '7', 'z', 'X', 'Z', 0}):
 		stream.format = "xz"
-		stream.Reader, err = xz.NewReader(source)
+		if err = checkXZWindow(source); err == nil {
+			stream.Reader, err = xz.NewReader(source)
+		}
 	case isZstd(head):
 		var decoder *zstd.Decoder
 		decoder, err = zstd.NewReader(source, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
@@ -56,14 +59,32 @@ func NewReader(r io.Reader, jobs int) (io.ReadCloser, error) {
 
 // isBzip2 looks past the signature, since MRT timestamps of April 2005 spell it.
 func isBzip2(head []byte) bool {
+	const blockMarker, endMarker = "1AY&SY", "\x17\x72\x45\x38\x50\x90"
 	return len(head) >= 4 && string(head[:3]) == "BZh" &&
-		(bytes.HasPrefix([]byte("1AY&SY"), head[4:]) || bytes.HasPrefix([]byte("\x17\x72\x45\x38\x50\x90"), head[4:]))
+		(string(head[4:]) == blockMarker[:len(head)-4] || string(head[4:]) == endMarker[:len(head)-4])
 }
 
 // isZstd also knows the skippable frame that pzstd starts with, whose length
 // tells it from an MRT header with the same time.
 func isZstd(head []byte) bool {
 	return bytes.HasPrefix(head, []byte{0x28, 0xB5, 0x2F, 0xFD}) || bytes.HasPrefix(head, []byte{0x50, 0x2A, 0x4D, 0x18, 4, 0, 0, 0})
+}
+
+// checkXZWindow reads the dictionary size in the first block's header, which the
+// library would allocate unseen.
+func checkXZWindow(source *bufio.Reader) error {
+	const streamHeader, lzma2 = 12, "\x21\x01"
+	head, _ := source.Peek(64)
+	if len(head) <= streamHeader {
+		return nil
+	}
+	block := head[streamHeader:min(len(head), streamHeader+4*int(head[streamHeader]))]
+	if at := bytes.LastIndex(block, []byte(lzma2)); at >= 0 && at+2 < len(block) {
+		if code := block[at+2]; uint64(2|code&1)<<(code/2+11) > maxWindow {
+			return fmt.Errorf("its dictionary is larger than %d MiB", maxWindow>>20)
+		}
+	}
+	return nil
 }
 
 type stream struct {

@@ -54,6 +54,16 @@ func TestFormats(t *testing.T) {
 	}
 }
 
+func TestHugeWindowsAreRefused(t *testing.T) {
+	for format, packed := range map[string]string{
+		"xz":   "\xfd7zXZ\x00\x00\x01\x69\x22\xde\x36\x02\x00\x21\x01\x27\x00\x00\x00",
+		"zstd": "\x28\xb5\x2f\xfd\x00\xa8\x01\x00\x00",
+	} {
+		_, err := read([]byte(packed), 1)
+		testenv.Refused(t, err, format, map[string]string{"xz": "dictionary", "zstd": "window"}[format])
+	}
+}
+
 func TestPlainDataPassesThrough(t *testing.T) {
 	for _, data := range []string{"", "x", "BZh9\x00\x10\x00\x04\x00\x00\x00\x00 is an MRT header of April 2005"} {
 		if got, err := read([]byte(data), 2); err != nil || string(got) != data {

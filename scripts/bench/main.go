@@ -1,0 +1,151 @@
+//go:build linux
+
+// Bench runs leakscan beside lbzip2, gzip and bgpdump, and prints ratios and peak memory.
+//
+//	go run ./scripts/bench -day 'UPDATES/updates.20080223.*' -topology 20250901.as-rel.txt.bz2
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+)
+
+var (
+	day      = flag.String("day", "", "a glob for a day of bzip2 updates")
+	topology = flag.String("topology", "", "a CAIDA as-rel file, over which a large table dump is simulated")
+	rounds   = flag.Int("rounds", 3, "runs of each command, in turns; the quickest counts")
+)
+
+func main() {
+	flag.Parse()
+	dir, err := os.MkdirTemp("", "leakscan-bench-")
+	if err != nil {
+		log.Fatal(err)
+	}
+	b := bench{dir: dir, leakscan: filepath.Join(dir, "leakscan")}
+	b.run("go", "build", "-o", b.leakscan, "leakscan/cmd/leakscan")
+	if files, _ := filepath.Glob(*day); len(files) > 0 {
+		b.updates(files)
+	} else if *topology == "" {
+		b.err = errors.New("give -day, -topology or both")
+	}
+	if *topology != "" {
+		b.table()
+	}
+	if err := errors.Join(b.err, os.RemoveAll(dir)); err != nil {
+		log.Fatal(err)
+	}
+}
+
+// A bench does nothing more once a command has failed.
+type bench struct {
+	dir, leakscan string
+	err           error
+}
+
+type cost struct{ wall, cpu, mebibytes float64 }
+
+func (b *bench) run(args ...string) cost {
+	if b.err != nil {
+		return cost{}
+	}
+	var problems strings.Builder
+	command, start := exec.Command(args[0], args[1:]...), time.Now()
+	command.Stderr = &problems
+	if err := command.Run(); err != nil {
+		b.err = fmt.Errorf("%.200s: %w\n%s", command, err, &problems)
+		return cost{}
+	}
+	state := command.ProcessState
+	return cost{time.Since(start).Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), float64(state.SysUsage().(*syscall.Rusage).Maxrss) / 1024}
+}
+
+func (b *bench) race(commands ...[]string) []cost {
+	best := make([]cost, len(commands))
+	for round := range *rounds {
+		for i, command := range commands {
+			if c := b.run(command...); round == 0 || c.wall < best[i].wall {
+				best[i] = c
+			}
+		}
+	}
+	return best
+}
+
+func (b *bench) report(work, format string, figures ...float64) {
+	if b.err != nil {
+		return
+	}
+	for _, figure := range figures {
+		format = strings.Replace(format, "#", fmt.Sprintf("%.*f", map[bool]int{true: 2}[figure < 100], figure), 1)
+	}
+	fmt.Printf("%-28s %s\n", work, format)
+}
+
+func (b *bench) scan(args ...string) []string {
+	return append([]string{b.leakscan, "scan", "-o", filepath.Join(b.dir, "out")}, args...)
+}
+
+func (b *bench) updates(files []string) {
+	c := b.race(b.scan(append(files, "--jobs", "2")...), append([]string{"lbzip2", "-n2", "-dc"}, files...),
+		append([]string{"taskset", "-c", "0"}, b.scan(files...)...))
+	b.report("scan of the day", "# times lbzip2 -n2 (# s against # s); # MiB", c[0].wall/c[1].wall, c[0].wall, c[1].wall, c[0].mebibytes)
+	b.report("two cores against one", "# times as fast", c[2].wall/c[0].wall)
+	b.tasks("8 tasks on the day", c[0], files...)
+
+	plain := filepath.Join(b.dir, "updates.mrt")
+	b.run(slices.Concat([]string{"sh", "-c", `lbzip2 -dc "$@" >"$0"`, plain}, files[:(len(files)+2)/3])...)
+	c = b.race([]string{b.leakscan, "dump", plain}, []string{"bgpdump", "-m", plain})
+	b.report("dump of a third, unpacked", "# times as fast as bgpdump -m (# s against # s)", c[1].wall/c[0].wall, c[0].wall, c[1].wall)
+
+	copies, err := repeat(plain, 10)
+	if b.err = errors.Join(b.err, err); b.err == nil {
+		c = b.race(b.scan(copies[0]), b.scan(copies...))
+		b.report("ten times those updates", "# times the time, # times the memory (# to # MiB)", c[1].wall/c[0].wall, c[1].mebibytes/c[0].mebibytes, c[0].mebibytes, c[1].mebibytes)
+	}
+}
+
+func (b *bench) table() {
+	dir := filepath.Join(b.dir, "simulated")
+	b.run(b.leakscan, "simulate", "-o", dir, "--topology", *topology, "--collectors", "1", "--peers", "30", "--partial-feeds", "0",
+		"--prefixes", "14", "--duration", "0", "--noise", "0")
+	dump, _ := filepath.Glob(filepath.Join(dir, "archive", "*", "*", "bview.*"))
+	c := b.race(b.scan(append(dump, "--jobs", "2")...), append([]string{"gzip", "-dc"}, dump...), append([]string{"taskset", "-c", "0"}, b.scan(dump...)...))
+	routes, err := tableEntries(filepath.Join(b.dir, "out"))
+	b.err = errors.Join(b.err, err)
+	b.report("scan of the table", "# times gzip -dc (# s against # s); # M routes, # bytes of memory each",
+		c[0].wall/c[1].wall, c[0].wall, c[1].wall, routes/1e6, c[0].mebibytes*(1<<20)/routes)
+	b.report("two cores against one", "# times as fast", c[2].wall/c[0].wall)
+	b.tasks("8 tasks on the table", c[0], dump...)
+}
+
+// tasks runs a plan as Slurm would, each task in a process of its own on one core.
+func (b *bench) tasks(work string, single cost, inputs ...string) {
+	dir := filepath.Join(b.dir, "plan")
+	defer os.RemoveAll(dir)
+	if b.run(append([]string{b.leakscan, "plan", "-o", dir, "--tasks", "8"}, inputs...)...); b.err != nil {
+		return
+	}
+	var pending []byte
+	pending, b.err = exec.Command(b.leakscan, "run", dir, "--pending", "8").Output()
+	var cpu, judging float64
+	for line := range strings.Lines(string(pending)) {
+		array := strings.Fields(line)
+		for task := range strings.SplitSeq(array[2], ",") {
+			c := b.run("taskset", "-c", "0", b.leakscan, "run", dir, array[0], task)
+			if cpu += c.cpu; array[0] == "judge" {
+				judging = max(judging, c.mebibytes)
+			}
+		}
+	}
+	b.report(work, "# times the CPU time of one scan (# s); judging takes # of its memory (# of # MiB)", cpu/single.cpu, single.cpu, judging/single.mebibytes, judging, single.mebibytes)
+}

@@ -2,6 +2,7 @@ package relations
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -93,7 +94,7 @@ func (l *loader) addLink(fields []string) error {
 	}
 	a, errA := notation.ParseASN(fields[0])
 	b, errB := notation.ParseASN(fields[1])
-	if err := errors.Join(errA, errB); err != nil {
+	if err := cmp.Or(errA, errB); err != nil {
 		return err
 	}
 	const doubt = (1 - supplied) / 2

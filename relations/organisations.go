@@ -56,7 +56,7 @@ func parseOrganisationLine(fields []string) (line organisationLine, err error) {
 	if len(fields) < 4 || strings.EqualFold(fields[1], "changed") {
 		return line, errors.New("want aut|changed|aut_name|org_id|source, an organisation's line, or JSON")
 	}
-	if _, err := notation.ParseASN(fields[0]); err != nil {
+	if _, err := notation.ParseASN(fields[0]); err != nil && strings.Trim(fields[0], "0123456789., ") != "" {
 		return organisationLine{Name: fields[2], OrganizationID: fields[0]}, nil
 	}
 	return organisationLine{json.RawMessage(fields[0]), fields[2], fields[3]}, nil

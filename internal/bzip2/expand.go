@@ -22,7 +22,7 @@ func expand(out, text []byte) []byte {
 	in, done := 0, 0
 	for in+16 <= len(text) {
 		if done+slack > len(out) {
-			out = slices.Grow(out[:done], len(out)/2)
+			out = slices.Grow(out[:done], len(out)/2+slack)
 			out = out[:cap(out)]
 		}
 		from, to := (*[16]byte)(text[in:]), (*[slack]byte)(out[done:])

@@ -70,6 +70,12 @@ func TestRoundTrip(t *testing.T) {
 	}
 }
 
+func TestExpandOutgrowsASmallBuffer(t *testing.T) {
+	if got := expand(nil, bytes.Repeat([]byte("aaaa\xffb"), 6)); !bytes.Equal(got, bytes.Repeat(append(bytes.Repeat([]byte("a"), 259), 'b'), 6)) {
+		t.Errorf("got %d bytes", len(got))
+	}
+}
+
 func TestStreamsAndPadding(t *testing.T) {
 	readsAs(t, slices.Concat(pack(t, []byte("one ")), pack(t, nil), make([]byte, 9), pack(t, []byte("two")), make([]byte, 512)), []byte("one two"))
 }

@@ -31,6 +31,8 @@ const (
 	PathHunting       = "path_hunting"
 	Brief             = "brief"
 	Recurring         = "recurring"
+	Habitual          = "habitual"
+	Scattered         = "scattered"
 	Familiar          = "familiar"
 	TableResend       = "table_resend"
 	InsideLargerLeak  = "inside_larger_leak"
@@ -75,6 +77,8 @@ var doubts = map[string]string{
 	PathHunting:       "Its routes lived only while their prefixes were going down or coming up.",
 	Brief:             "Its routes lived for seconds.",
 	Recurring:         "The same prefixes took the same turn several times within a day.",
+	Habitual:          "The AS sends such routes to this neighbour many times a day.",
+	Scattered:         "Its prefixes took the turn one after another over a long time, not together.",
 	Familiar:          "The AS passes the same routes to another neighbour all the time, so they may be a customer's.",
 	TableResend:       "It is a small part of a flood of updates from its peers, as when a table is resent.",
 	InsideLargerLeak:  "Most of its routes belong to a larger event.",

@@ -11,14 +11,17 @@ import (
 
 // An Episode is the spells of one leaker that make one event. Times are Unix seconds.
 type Episode struct {
-	Leaker     uint32
-	Class      Class
-	Standing   bool
-	Crowd      float64 // the belief in its doubtful spells, if they have so many sources that no other cause fits
-	Start, End uint32  // End leaves out stragglers
-	OnsetEnd   uint32  // when nearly all of its spells had begun
-	Routes     int64
-	Weight     float64 // decides between episodes that claim the same route
+	From             uint32 // the neighbour that most of its spells came from, if any has most
+	Leaker           uint32
+	Class            Class
+	Standing         bool
+	Crowd            float64 // the belief in its doubtful spells, if they have so many sources that no other cause fits
+	Start, End       uint32  // End leaves out stragglers
+	OnsetEnd         uint32  // when nearly all of its spells had begun
+	Spells, Together int     // all, and the most that began within waveGap
+	Habit            float64 // if the leaker does this all day: the share of that day's spells in its other bursts
+	Routes           int64
+	Weight           float64 // decides between episodes that claim the same route
 }
 
 const doubtfulSource = judge.UnknownIn | judge.OwnerUncertain
@@ -80,9 +83,15 @@ func (c *cutter) cutLeaker(own []member) {
 	lasting := leading(own, func(m member) bool { return m.Standing }) // they have no start, so they come first
 	standing := slices.Clone(lasting)
 	var minor []candidate
+	var candidates []candidate
 	for _, burst := range bursts(own[len(lasting):]) {
-		switch found, stands := c.weigh(burst); {
-		case !stands:
+		if found, stands := c.weigh(burst); stands {
+			candidates = append(candidates, found)
+		}
+	}
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.Start, b.Start) })
+	for i, found := range candidates {
+		switch found.Habit = habit(candidates, i); {
 		case len(found.members) >= minorSpells || found.Class == Reorigination:
 			c.add(found)
 		case found.Class == Internal:
@@ -93,11 +102,10 @@ func (c *cutter) cutLeaker(own []member) {
 			minor = append(minor, found)
 		}
 	}
-	slices.SortStableFunc(minor, func(a, b candidate) int { return cmp.Compare(a.Start, b.Start) })
 	for i, found := range minor {
 		unseen := !slices.ContainsFunc(found.members, func(m member) bool { return m.Course&(spellDisplaced|spellStopped) != 0 })
 		if inTrickle(minor, i) || unseen && len(lasting) > 0 {
-			standing = append(standing, slices.DeleteFunc(found.members, func(m member) bool { return m.Checks == 0 })...)
+			standing = append(standing, slices.DeleteFunc(slices.Clone(found.members), func(m member) bool { return m.Checks == 0 })...)
 		} else {
 			c.add(found)
 		}
@@ -105,6 +113,22 @@ func (c *cutter) cutLeaker(own []member) {
 	if len(standing) > 0 {
 		c.add(candidate{Episode{Leaker: own[0].Leaker, Standing: true}, standing})
 	}
+}
+
+// habit weighs a burst against the leaker's others within a day that went to the same
+// neighbour, if they are many.
+func habit(candidates []candidate, i int) float64 {
+	own, others, spells := &candidates[i], 0, 0
+	first, _ := slices.BinarySearchFunc(candidates, own.Start-min(own.Start, day), func(c candidate, at uint32) int { return cmp.Compare(c.Start, at) })
+	for k := first; k < len(candidates) && candidates[k].Start <= own.Start+day; k++ {
+		if other := &candidates[k]; k != i && (own.Class != Turn || other.members[other.Spells/2].To == own.members[own.Spells/2].To) {
+			others, spells = others+1, spells+other.Spells
+		}
+	}
+	if others < trickle {
+		return 0
+	}
+	return float64(spells) / float64(spells+own.Spells)
 }
 
 // inTrickle reports whether a minor burst is one of many within a day.
@@ -129,11 +153,23 @@ func (c *cutter) weigh(burst []member) (found candidate, stands bool) {
 	if len(burst) == 0 {
 		return found, false
 	}
+	lead := 0 // of From, in a majority vote
 	for _, m := range burst {
+		if lead == 0 || m.From == e.From {
+			e.From, lead = m.From, lead+1
+		} else {
+			lead--
+		}
 		belief := e.belief(m.In, m.Out, m.Traits)
 		e.Routes, e.Weight = e.Routes+int64(m.Routes), e.Weight+float64(m.Routes)*belief*belief
 	}
 	e.Start, e.OnsetEnd, e.End = burst[0].Start, burst[(len(burst)-1)*(endedOf-1)/endedOf].Start, endOf(burst)
+	for first, last := 0, 0; last < len(burst); last++ {
+		for burst[first].Start+waveGap < burst[last].Start {
+			first++
+		}
+		e.Spells, e.Together = len(burst), max(e.Together, last+1-first)
+	}
 	return candidate{e, burst}, true
 }
 

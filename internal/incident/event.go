@@ -88,7 +88,7 @@ func eventID(e *Episode, start int64) string {
 
 func describe(episode *Episode, t *Tally, catalog *spool.Catalog) Event {
 	e := Event{
-		Leaker: episode.Leaker, Start: t.First, End: t.Last, Ended: t.Held*endedOf <= t.Routes-t.Continued,
+		Leaker: episode.Leaker, Start: t.First, End: t.Last, Ended: t.Held*endedOf <= t.Routes-t.Continued && t.Courses[bit(spellOpen)]*endedOf <= t.Weight,
 		Standing: episode.Standing, From: ranked(t.From), To: ranked(t.To), Victims: ranked(t.Victims),
 		Prefixes: t.Prefixes, Routes: t.Routes, Example: t.Example, Timeline: timeline(t),
 	}

@@ -123,6 +123,8 @@ func (s *scorer) change() float64 {
 		{evidence.PathHunting, s.course(spellHunting), huntingDoubt},
 		{evidence.Brief, s.course(spellBrief), briefDoubt},
 		{evidence.Recurring, s.course(spellRecurring), recurringDoubt},
+		{evidence.Habitual, s.Habit, habitDoubt},
+		{evidence.Scattered, 1 - float64(s.Together)/float64(s.Spells), scatterDoubt},
 		{evidence.Familiar, s.course(spellFamiliar), familiarDoubt},
 		{evidence.TableResend, s.resent() * (1 - s.course(spellDisplaced)), resendDoubt},
 		{evidence.InsideLargerLeak, 1 - float64(s.tally.Routes)/float64(s.Routes), insideDoubt},

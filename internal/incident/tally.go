@@ -109,7 +109,7 @@ func TallyRange(part int, claims []Claim, assigned []int32, episodes []Episode, 
 		if c.Setter != 0 && unreliable[c.Setter] {
 			t.Doubted += int64(c.Weight)
 		}
-		if merit := r.merit(); c.Row != NoRow && merit > t.Example.Merit {
+		if merit := r.merit(&episodes[r.Episode]); c.Row != NoRow && merit > t.Example.Merit {
 			t.Example = Example{merit, part, c.Row}
 		}
 		first, last := seconds(c.First)/minute, seconds(c.Last)/minute
@@ -129,13 +129,16 @@ func TallyRange(part int, claims []Claim, assigned []int32, episodes []Episode, 
 	return tallies
 }
 
-// merit prefers a route that shows the event's own leaker, is sure, replaced an
+// merit prefers a route that shows the event's own leaker and a usual neighbour, is sure, replaced an
 // ordinary path, and lived for a while.
-func (r Ruling) merit() int64 {
+func (r Ruling) merit(e *Episode) int64 {
 	c := r.Claim
 	merit := 1 + min(int64(seconds(c.Last-c.First)), hour) + int64(c.In)*int64(c.Out)/1000<<13
 	if c.Course&Displaced != 0 {
 		merit += 1 << 12
+	}
+	if c.From == e.From {
+		merit += 1 << 19
 	}
 	if r.Shown == c {
 		merit += 1 << 20

@@ -32,7 +32,7 @@ const (
 	endedOf    = 10 // an event has ended if at most one route in this many is still held
 	onsetFade  = 20 // an onset goes on while it keeps one part in this many of its peak rate
 	recurrence = 3  // this many spells of a prefix in a day are a habit
-	trickle    = 4  // and so are this many minor episodes of a leaker
+	trickle    = 4  // and so are this many episodes of a leaker
 
 	minorSpells = 5 // an episode with fewer spells is minor
 
@@ -91,6 +91,8 @@ const (
 	huntingDoubt    = 0.7
 	briefDoubt      = 0.4
 	recurringDoubt  = 0.5
+	habitDoubt      = 0.4
+	scatterDoubt    = 0.5
 	familiarDoubt   = 0.6
 	resendDoubt     = 0.7
 	insideDoubt     = 0.6

@@ -20,8 +20,8 @@ func ParseASN(text string) (uint32, error) {
 	if high, low, dotted := strings.Cut(digits, "."); dotted {
 		h, errHigh := strconv.ParseUint(high, 10, 16)
 		l, errLow := strconv.ParseUint(low, 10, 16)
-		// 15169.0 is a spreadsheet's float, and no registry has reached such an ASN.
-		if float := l == 0 && h > 6 && h < 64086; errHigh == nil && errLow == nil && !float {
+		// 15169.0 and 15.169 are a spreadsheet's spellings; no registry has reached such ASNs.
+		if spelled := (l == 0 || len(low) == 3) && h > 6 && h < 64086; errHigh == nil && errLow == nil && !spelled {
 			return uint32(h<<16 | l), nil
 		}
 	} else if asn, err := strconv.ParseUint(digits, 10, 32); err == nil {

@@ -15,7 +15,7 @@ func TestParseASN(t *testing.T) {
 			t.Errorf("%q gives %d and %v", text, got, err)
 		}
 	}
-	for _, text := range []string{"", "AS", "-1", "4294967296", "1.65536", "15169.0", "1e5"} {
+	for _, text := range []string{"", "AS", "-1", "4294967296", "1.65536", "15169.0", "15.169", "1e5"} {
 		_, err := ParseASN(text)
 		testenv.Refused(t, err, "not an ASN")
 	}

@@ -111,7 +111,7 @@ func (s *Set) readJSON(file *sidefile.File) error {
 	}
 	switch {
 	case err != nil:
-		return fmt.Errorf("%s, line %d: %w", file.Path, lineAt(file.Path, x.InputOffset()), err)
+		return fmt.Errorf("%s, line %d: %w", file.Path, lineAt(file.Path, int64(file.Passed)+x.InputOffset()), err)
 	case s.records == before:
 		return fmt.Errorf("%s: holds no ROAs or ASPAs", file.Path)
 	}

@@ -12,7 +12,7 @@ import (
 var layouts = []string{
 	`{"metadata":{"roas":1,"buildtime":"2025-01-02T00:00:00Z"},"roas":[{"asn":7,"prefix":"44.0.0.0/16","maxLength":20,"expires":1}]}`,
 	`{"routerKeys":[{"asn":"AS9"}],"roas":[{"asn":"AS7","prefix":"44.0.0.0/16","maxLength":20,"source":[{"type":"roa"}]}]}`,
-	`[{"asn":"7","prefix":"44.0.0.0/16","max_length":"20"}]`,
+	"# a note\n" + `[{"asn":"7","prefix":"44.0.0.0/16","max_length":"20"}]`,
 	"ASN,IP Prefix,Max Length,Trust Anchor\nAS7,44.0.0.0/16,20,ripe\n",
 	"URI,ASN,IP Prefix,Max Length,Not Before,Not After\nrsync://example.org/a.roa,AS7,44.0.0.0/16,20,2020-01-01 00:00:00,N/A\n",
 	"prefix;maxlen;asn\n44.0.0.0/16;20;7\n",

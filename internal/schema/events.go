@@ -19,7 +19,7 @@ var Events = table.Schema[event]{Name: "events", Columns: []table.Column[event]{
 	table.Ints("leak_types", "Every type among its routes.", func(e *event) *[]int { return &e.Types }),
 	table.Time("start_time", "When its first route was seen.", func(e *event) *time.Time { return &e.Start }),
 	table.Time("end_time", "When its routes were gone, stragglers aside; else the archive's end.", func(e *event) *time.Time { return &e.End }),
-	table.Bool("ended", "Nine in ten of its routes were withdrawn or replaced before the archive's end.", func(e *event) *bool { return &e.Ended }),
+	table.Bool("ended", "Nine in ten of its routes and prefixes were withdrawn or replaced before the archive's end.", func(e *event) *bool { return &e.Ended }),
 	table.Bool("standing", "It is a lasting state and no incident.", func(e *event) *bool { return &e.Standing }),
 	table.Text("confidence", "high, medium or low, by score.", func(e *event) *analyzer.Confidence { return &e.Confidence }),
 	table.Float("score", "100 times the product of the four factors.", func(e *event) *float64 { return &e.Score }),

@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -20,6 +21,7 @@ import (
 type File struct {
 	*bufio.Reader
 	Path    string
+	Passed  int // bytes before the JSON
 	closers [2]io.Closer
 }
 
@@ -43,7 +45,7 @@ func Open(path string) (*File, error) {
 	case head[0] == 0xFE && head[1] == 0xFF, head[0] == 0 && head[1] != 0 && head[2] == 0:
 		text = fromUTF16(text, unicode.BigEndian)
 	}
-	return &File{text, path, [2]io.Closer{unpacked, file}}, nil
+	return &File{text, path, 0, [2]io.Closer{unpacked, file}}, nil
 }
 
 func fromUTF16(text io.Reader, order unicode.Endianness) *bufio.Reader {
@@ -53,16 +55,18 @@ func fromUTF16(text io.Reader, order unicode.Endianness) *bufio.Reader {
 // Close closes the file.
 func (f *File) Close() error { return errors.Join(f.closers[0].Close(), f.closers[1].Close()) }
 
-// IsJSON reports whether the text starts as a JSON object or array does.
+// IsJSON reports whether the text starts as a JSON object or array does, and if so
+// passes the comments before it.
 func (f *File) IsJSON() bool {
-	head, _ := f.Peek(4096)
-	for _, b := range head {
-		if b > ' ' {
-			return b == '{' || b == '['
-		}
+	head, _ := f.Peek(16 << 10)
+	start := jsonStart.FindIndex(head)
+	if start != nil {
+		f.Passed, _ = f.Discard(start[1] - 1)
 	}
-	return false
+	return start != nil
 }
+
+var jsonStart = regexp.MustCompile(`^(\s|#[^\n]*\n)*[{\[]`)
 
 func named(path string, err error) error {
 	if failure := new(fs.PathError); errors.As(err, &failure) {

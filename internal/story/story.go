@@ -40,17 +40,15 @@ func Steps(hops []judge.Hop, leaker uint32) (steps []Step) {
 }
 
 func basis(hop judge.Hop) string {
-	if hop.Direction == judge.Uncharted {
-		text := fmt.Sprintf("no known relationship (%.0f%% to a provider, %.0f%% to a customer)", 100*hop.Up, 100*hop.Down)
-		if hop.Sudden {
-			text += "; the link appeared in a sudden crowd"
-		}
-		return text
-	}
-	receiver := [...]string{judge.Up: "to its provider", judge.Sideways: "to a peer", judge.Down: "to a customer", judge.Level: "to a sibling"}[hop.Direction]
-	if hop.Source == relations.RouteServer {
+	switch {
+	case hop.Direction == judge.Uncharted && hop.Sudden:
+		return "no known relationship; the link appeared in a sudden crowd"
+	case hop.Direction == judge.Uncharted:
+		return fmt.Sprintf("no known relationship (%.0f%% to a provider, %.0f%% to a customer)", 100*hop.Up, 100*hop.Down)
+	case hop.Source == relations.RouteServer:
 		return "through a route server"
 	}
+	receiver := [...]string{judge.Up: "to its provider", judge.Sideways: "to a peer", judge.Down: "to a customer", judge.Level: "to a sibling"}[hop.Direction]
 	text := fmt.Sprintf("%s (source: %s", receiver, hop.Source)
 	switch {
 	case hop.Contradicted:

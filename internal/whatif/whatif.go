@@ -182,6 +182,12 @@ func (s *Study) load(byPrefix bool) (trips []*trip, _ error) {
 // not: at a leaker they are what the type of the leak says, and elsewhere the likeliest.
 func settle(hops []judge.Hop, event *analyzer.Event, row *analyzer.Route) []judge.Hop {
 	hops = slices.Clone(hops)
+	for i := len(hops) - 1; i > 0; i-- { // to its clients, a route server is one sideways hop
+		if hops[i].Direction == judge.Level && hops[i].Source == relations.RouteServer {
+			hops[i-1].Receiver = hops[i].Receiver
+			hops = slices.Delete(hops, i, i+1)
+		}
+	}
 	for i := range hops {
 		switch hop := &hops[i]; {
 		case hop.Direction != judge.Uncharted:
@@ -193,7 +199,7 @@ func settle(hops []judge.Hop, event *analyzer.Event, row *analyzer.Route) []judg
 			hop.Direction = judge.Sideways
 		}
 	}
-	for _, leak := range [2][2]int{{int(event.Leaker), event.Type}, {int(row.Leaker), row.Type}} {
+	for _, leak := range [2][2]int{{int(row.Leaker), row.Type}, {int(event.Leaker), event.Type}} {
 		at := slices.IndexFunc(hops, func(hop judge.Hop) bool { return hop.Sender == uint32(leak[0]) })
 		if at < 1 || leak[1] < 1 || leak[1] > 4 {
 			continue

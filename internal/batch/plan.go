@@ -178,7 +178,7 @@ func reset(dir string, plan []byte) error {
 // Estimate is a rough guess at the scratch space, and at the memory of the largest
 // task, in bytes. docs/batch.md has the measurements behind it.
 func (p *Plan) Estimate() (scratch, memory int64) {
-	const scratchPerByte, allRoutesPerByte, baseMemory, memoryPerByte = 10, 25, 500 << 20, 0.01
+	const scratchPerByte, allRoutesPerByte, baseMemory, memoryPerByte = 10, 25, 1 << 30, 0.01
 	total := int64(0)
 	for _, input := range p.Inputs {
 		total += input.Size

@@ -143,6 +143,7 @@ const columns = [
   { title: "Prefixes", key: e => e.Prefixes, cell: e => [count(e.Prefixes)], number: true },
   { title: "Peers", key: e => e.Peers, cell: e => [count(e.Peers)], number: true },
 ];
+const rowsAtOnce = 100; // the rest are laid out as the list is scrolled
 const order = { column: columns[0], sign: -1 };
 const totals = Object.fromEntries(levels.map(level => [level, data.Types.reduce((sum, type) => sum + (type.Counts[level] ?? 0), 0)]));
 
@@ -165,7 +166,11 @@ function eventRow(e) {
 /** @type {() => void} */
 function listEvents() {
   const shown = events.filter(matches).sort((a, b) => order.sign * (order.column.key(a) - order.column.key(b)));
-  byId("events").querySelector("tbody").replaceChildren(...shown.map(eventRow));
+  const body = byId("events").querySelector("tbody"), scroller = byId("list").querySelector(".scroll");
+  const addRows = () => body.append(...shown.slice(body.children.length, body.children.length + rowsAtOnce).map(eventRow));
+  body.replaceChildren();
+  addRows();
+  scroller.onscroll = () => scroller.scrollTop + 2 * scroller.clientHeight > scroller.scrollHeight && addRows();
   byId("events").querySelector("thead tr").replaceChildren(...columns.map(column => {
     const button = html("button", {}, column.title), sort = column !== order.column ? "none" : order.sign > 0 ? "ascending" : "descending";
     button.addEventListener("click", () => {

@@ -121,10 +121,10 @@ func (r *Reader) nextFrame() (body []byte, found bool) {
 		h := parseHeader(r.window)
 		size := headerBytes + int(min(h.length, maxRecord))
 		switch {
-		case h.assigned() && r.boundary(size) && (h.routing() || r.stats.Records > 0 || r.resumes(size)):
-		case h.routing() && h.kind == TypeTableDump && r.boundary(size+4) && packedEntriesEnd(r.window[headerBytes:size+4], h.subtype):
+		case h.kind == TypeTableDump && h.routing() && r.understated(h, size):
 			size += 4
 			r.damage(wrongLength)
+		case h.assigned() && r.boundary(size) && (h.routing() || r.stats.Records > 0 || r.resumes(size)):
 		case h.routing():
 			if !r.whole(size) {
 				continue
@@ -141,6 +141,13 @@ func (r *Reader) nextFrame() (body []byte, found bool) {
 		return body, true
 	}
 	return nil, false
+}
+
+// understated reports whether a TABLE_DUMP record runs four bytes past its stated
+// size, as the packed ones of early collectors do, the last of a file included.
+func (f *framer) understated(h header, size int) bool {
+	followed := f.has(size+headerBytes) && f.boundary(size)
+	return !followed && f.boundary(size+4) && packedEntriesEnd(f.window[headerBytes:size+4], h.subtype)
 }
 
 // foreign reports whether a record of an unassigned type stands in good framing.

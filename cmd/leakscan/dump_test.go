@@ -86,7 +86,7 @@ func TestCorpusDumpIsBgpdumps(t *testing.T) {
 
 func TestCorpusDamagedFilesKeepTheirRoutes(t *testing.T) {
 	for glob, c := range map[string]struct{ code, routes int }{
-		"route-views2.rib*": {3, 270_005}, "rrc00.rib*": {3, 452_018}, "rrc00.updates*": {0, 4000}, "rrc01.updates*": {0, 378}, "unknown.rib*": {1, 0},
+		"route-views2.rib*": {3, 270_005}, "rrc00.rib*": {0, 452_018}, "rrc00.updates*": {0, 4000}, "rrc01.updates*": {0, 378}, "unknown.rib*": {1, 0},
 	} {
 		path := testenv.Corpus(t, "damaged/"+glob)[0]
 		stdout, stderr := leakscan(t, c.code, "dump", path)

@@ -102,6 +102,9 @@ func TestPathSetsAgreeWithModel(t *testing.T) {
 }
 
 func TestFreedPathsChangeNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes minutes under the race detector")
+	}
 	const count = 70_000 // more than are kept before a sweep
 	a := ta.New().Send(path(2, 200, 100))
 	for i := range uint32(count) {

@@ -2,6 +2,7 @@ package analyzer_test
 
 import (
 	"bytes"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -79,6 +80,10 @@ func TestCorpusFebruary2008(t *testing.T) {
 	}
 	if events[20].Confidence == analyzer.High || events[300].Confidence != analyzer.Low {
 		t.Errorf("too many events: the 21st scores %v, and the 301st %v", events[20].Score, events[300].Score)
+	}
+	analyzer.SetRoutesPerDocket(t, 10_000)
+	if split := scanFiles(t, o, days...); !reflect.DeepEqual(split.Events, events) || split.Dockets() < 1000 {
+		t.Errorf("%d dockets give other events", split.Dockets())
 	}
 	reference, err := relations.Load(o.Known)
 	testenv.Must(t, err)

@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 
+	"leakscan/internal/flat"
 	"leakscan/internal/judge"
 	"leakscan/internal/spool"
 )
@@ -17,34 +19,31 @@ func (s *Study) decode(ctx context.Context, task int) error {
 	if err != nil {
 		return err
 	}
-	own, total := s.inputsOf(task)
+	own, total := s.Inputs(task), int64(0)
+	for _, i := range own {
+		total += s.inputs[i].Size
+	}
 	codes, jobs := &judge.Codes{Points: judge.Points(s.options.Codes), Ingress: tags}, s.options.jobs()
-	segments := make([]*spool.Segment, len(s.inputs))
-	err = inParallel(ctx, jobs, own, func(ctx context.Context, inputs func(func(int) bool)) (err error) {
-		writer, err := spool.NewWriter(s.dir)
-		if err != nil {
-			return err
-		}
-		defer func() { err = errors.Join(err, writer.Close()) }()
+	return s.segments.make(ctx, task, own, func(ctx context.Context, inputs iter.Seq[int], store *flat.Store) (segments []*spool.Segment, _ error) {
+		writer := spool.NewWriter(store)
 		for i := range inputs {
 			o := spool.Options{Codes: codes, Exclude: s.options.ExcludePeers, Jobs: 1, Read: func(bytes int) { s.progress("decode", int64(bytes), total) }}
 			if 4*s.inputs[i].Size*int64(jobs) >= total { // alone, it would keep the other cores waiting
 				o.Jobs = jobs
 			}
-			if segments[i], err = writer.Add(ctx, s.inputs[i], o); err != nil {
-				return err
+			segment, err := writer.Add(ctx, s.inputs[i], o)
+			if err != nil {
+				return nil, err
 			}
+			segments = append(segments, segment)
 		}
-		return nil
+		return segments, nil
 	})
-	if err != nil {
-		return err
-	}
-	return s.segments.put(task, slices.DeleteFunc(segments, func(segment *spool.Segment) bool { return segment == nil }))
 }
 
-// inputsOf deals the inputs, largest first, to the task that has least so far.
-func (s *Study) inputsOf(task int) (own []int, bytes int64) {
+// Inputs has the indices of the inputs that a task of the first stage reads. They are
+// dealt, largest first, to the task that has least so far.
+func (s *Study) Inputs(task int) (own []int) {
 	order := make([]int, len(s.inputs))
 	for i := range order {
 		order[i] = i
@@ -54,23 +53,28 @@ func (s *Study) inputsOf(task int) (own []int, bytes int64) {
 	for _, i := range order {
 		lightest := slices.Index(loads, slices.Min(loads))
 		if loads[lightest] += s.inputs[i].Size + 1; lightest == task {
-			own, bytes = append(own, i), bytes+s.inputs[i].Size
+			own = append(own, i)
 		}
 	}
-	return own, bytes
+	return own
 }
 
-func (s *Study) loadCatalog() (*spool.Catalog, error) {
-	segments, err := s.segments.take(func(into, more []*spool.Segment) []*spool.Segment { return append(into, more...) })
+// makeCatalog orders the segments and numbers their sessions, once for all later tasks.
+func (s *Study) makeCatalog(context.Context, int) error {
+	segments, err := s.segments.all()
 	if err != nil {
-		return nil, err
+		return err
+	}
+	catalog, floods, err := spool.NewCatalog(s.dir, segments)
+	if err != nil {
+		return err
 	}
 	if slices.ContainsFunc(segments, func(segment *spool.Segment) bool { return !segment.Unusable }) {
-		return spool.NewCatalog(segments), nil
+		return errors.Join(s.catalogs.put(0, catalog), s.floods.put(0, floods))
 	}
 	var problems []error
-	for _, segment := range segments[:min(len(segments), 10)] {
+	for _, segment := range catalog.Segments[:min(len(segments), 10)] {
 		problems = append(problems, fmt.Errorf("%s: %s", segment.Input.Path, segment.Problem))
 	}
-	return nil, fmt.Errorf("no usable input: %w", errors.Join(problems...))
+	return fmt.Errorf("no usable input: %w", errors.Join(problems...))
 }

@@ -3,90 +3,42 @@ package analyzer
 import (
 	"context"
 	"errors"
-	"os"
+	"iter"
+	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	"leakscan/internal/flat"
 	"leakscan/internal/incident"
 	"leakscan/internal/review"
-	"leakscan/internal/spool"
-	"leakscan/relations"
 )
 
-// group cuts the spells of all ranges into episodes.
-func (s *Study) group(context.Context, int) error {
-	catalog, errCatalog := s.catalog()
-	inferred, errInferred := s.inferred()
-	err := errors.Join(errCatalog, errInferred)
-	if err != nil {
-		return err
-	}
-	informed := len(s.options.Known.Relationships) > 0 || slices.ContainsFunc(catalog.Sessions, func(f spool.Feed) bool { return f.FirstDump != 0 })
-	var spells []incident.Spell
-	var starts [spool.Ranges + 1]int
-	for part := range spool.Ranges {
-		if spells, err = flat.Load(s.file("spells", part), spells); err != nil {
-			return err
-		}
-		starts[part+1] = len(spells)
-	}
-	periods := inferred.periods()
-	episodes, assigned := incident.Cut(spells, func(at uint32) *relations.Graph { return GraphAt(periods, time.Unix(int64(at), 0)) }, informed)
-	for part := range spool.Ranges {
-		if err := flat.Save(s.file("assigned", part), assigned[starts[part]:starts[part+1]]); err != nil {
-			return err
-		}
-	}
-	return s.episodes.put(0, episodes)
-}
-
-// A docket is a range's claims, with the episode of each of its spells.
-type docket struct {
-	claims   []incident.Claim
-	assigned []int32
-}
-
-func (d *docket) load(s *Study, part int) (err error) {
-	if d.claims, err = flat.Load(s.file("claims", part), d.claims[:0]); err == nil {
-		d.assigned, err = flat.Load(s.file("assigned", part), d.assigned[:0])
-	}
-	return err
-}
-
-// tally gives each claimed route of a task's ranges to one episode, and counts them.
+// tally gives each claimed route of a task's dockets to one episode, and counts them.
 func (s *Study) tally(ctx context.Context, task int) error {
-	episodes, errEpisodes := s.episodes.get(nil)
-	adoption, errAdoption := s.adoption.get(merged)
-	if err := errors.Join(errEpisodes, errAdoption); err != nil {
+	judged, errJudged := s.judged()
+	grouped, errGrouped := s.grouped()
+	if err := errors.Join(errJudged, errGrouped); err != nil {
 		return err
 	}
 	unreliable := map[uint32]bool{}
-	for setter, usage := range adoption {
+	for setter, usage := range judged.Adoption {
 		if incident.Unreliable(usage.Routes, usage.Violations) {
 			unreliable[setter.ASN] = true
 		}
 	}
-	tallies := incident.Tallies{}
-	var mutex sync.Mutex
-	err := inParallel(ctx, s.options.jobs(), s.rangesOf(task, byRanges), func(_ context.Context, ranges func(func(int) bool)) error {
-		var d docket
-		for part := range ranges {
-			if err := d.load(s, part); err != nil {
-				return err
+	return s.tallies.make(ctx, task, s.share(task, byRanges, len(judged.Dockets)), func(_ context.Context, dockets iter.Seq[int], _ *flat.Store) ([]*incident.Tally, error) {
+		var h hearing
+		tallies := incident.Tallies{}
+		for docket := range dockets {
+			if err := h.load(s, docket); err != nil {
+				return nil, err
 			}
-			own := incident.TallyRange(part, d.claims, d.assigned, episodes, unreliable)
-			mutex.Lock()
-			tallies.Merge(own)
-			mutex.Unlock()
+			for _, tally := range incident.TallyDocket(judged.Dockets[docket].Range, docket, h.claims, h.assigned, grouped.Episodes, unreliable) {
+				tallies.Add(tally)
+			}
 		}
-		return nil
+		return slices.Collect(maps.Values(tallies)), nil
 	})
-	if err != nil {
-		return err
-	}
-	return s.tallies.put(task, tallies)
 }
 
 type scoredEvent struct {
@@ -97,36 +49,39 @@ type scoredEvent struct {
 // score turns the tallies into the events that the filters leave a route of.
 func (s *Study) score(context.Context, int) error {
 	catalog, errCatalog := s.catalog()
-	inferred, errInferred := s.inferred()
-	episodes, errEpisodes := s.episodes.get(nil)
-	tallies, errTallies := s.tallies.take(merged)
-	if err := errors.Join(errCatalog, errInferred, errEpisodes, errTallies); err != nil {
+	inferred, errInferred := s.inferences.only()
+	judged, errJudged := s.judged()
+	grouped, errGrouped := s.grouped()
+	floods, errFloods := s.floods.only()
+	tallies := incident.Tallies{}
+	if err := errors.Join(errCatalog, errInferred, errJudged, errGrouped, errFloods, s.tallies.each(tallies.Add)); err != nil {
 		return err
 	}
-	scene := incident.Scene{Catalog: catalog, FullFeeds: inferred.FullFeeds}
-	found := slices.DeleteFunc(incident.Events(episodes, tallies, scene), func(e incident.Event) bool { return e.Example.Merit == 0 })
-	events := make([]scoredEvent, len(found))
-	var byRange [spool.Ranges][]int
+	s.tallies.kept = nil
+	scene := incident.Scene{Catalog: catalog, FullFeeds: inferred.FullFeeds, Floods: floods}
+	found := slices.DeleteFunc(incident.Events(grouped.Episodes, tallies, scene), func(e incident.Event) bool { return e.Example.Merit == 0 })
+	events, byDocket := make([]scoredEvent, len(found)), map[int][]int{}
 	for i := range found {
 		events[i] = scoredEvent{s.describeEvent(&found[i]), found[i].Episode}
-		byRange[found[i].Example.Range] = append(byRange[found[i].Example.Range], i)
+		byDocket[found[i].Example.Docket] = append(byDocket[found[i].Example.Docket], i)
 	}
-	for part, own := range byRange {
-		file, err := os.Open(s.file("rows", part))
+	rows := review.NewRowReader(512)
+	for docket, own := range byDocket {
+		err := rows.Use(s.dir, judged.Dockets[docket], func() error {
+			for _, i := range own {
+				row, _, err := rows.Read(found[i].Example.Row)
+				if err != nil {
+					return err
+				}
+				events[i].ExamplePrefix, events[i].ExamplePath, events[i].ExamplePreviousPath = row.Prefix.Netip(), row.Path.String(), row.Previous.String()
+			}
+			return nil
+		})
 		if err != nil {
 			return err
 		}
-		rows := review.NewRowReader(file, 512)
-		for _, i := range own {
-			row, _, err := rows.Read(found[i].Example.Row)
-			if err != nil {
-				return errors.Join(err, file.Close())
-			}
-			events[i].ExamplePrefix, events[i].ExamplePath, events[i].ExamplePreviousPath = row.Prefix.Netip(), row.Path.String(), row.Previous.String()
-		}
-		_ = file.Close()
 	}
-	return s.events.put(0, events)
+	return s.events.put(0, events...)
 }
 
 func moment(microseconds int64) time.Time {

@@ -2,13 +2,21 @@ package analyzer
 
 import (
 	"context"
-	"sync"
+	"iter"
 
 	"leakscan/internal/flat"
 	"leakscan/internal/history"
+	"leakscan/internal/infer"
 	"leakscan/internal/spool"
 	"leakscan/internal/survey"
 )
+
+// A gathering is what one worker found in its ranges.
+type gathering struct {
+	Findings survey.Findings
+	Evidence []infer.Stored    // by period
+	Tenures  map[int]flat.Tape // by range
+}
 
 // gather replays a task's ranges for the evidence on relationships and origins.
 func (s *Study) gather(ctx context.Context, task int) error {
@@ -16,34 +24,23 @@ func (s *Study) gather(ctx context.Context, task int) error {
 	if err != nil {
 		return err
 	}
-	var findings *survey.Findings
-	var mutex sync.Mutex
 	turns := turnsOf(s.months(catalog))
-	err = inParallel(ctx, s.options.jobs(), s.rangesOf(task, byRange), func(ctx context.Context, ranges func(func(int) bool)) error {
+	return s.gatherings.make(ctx, task, s.share(task, byRange, spool.Ranges), func(ctx context.Context, ranges iter.Seq[int], store *flat.Store) ([]*gathering, error) {
 		table := history.NewTable(catalog, s.dir)
 		defer table.Close()
-		surveyor := survey.New(table, turns, s.options.thresholds())
+		surveyor, out := survey.New(table, turns, s.options.thresholds()), &gathering{Tenures: map[int]flat.Tape{}}
 		for part := range ranges {
 			tenures, err := surveyor.Survey(ctx, part)
-			if err == nil {
-				err = flat.Save(s.file("tenures", part), tenures)
-			}
 			if err != nil {
-				return err
+				return nil, err
 			}
+			out.Tenures[part] = flat.Save(store, tenures)
 			s.progress("gather", 1, spool.Ranges)
 		}
-		mutex.Lock()
-		defer mutex.Unlock()
-		if own := surveyor.Findings; findings == nil {
-			findings = &own
-		} else {
-			findings.Merge(&own)
+		out.Findings = surveyor.Findings
+		for _, evidence := range surveyor.Evidence {
+			out.Evidence = append(out.Evidence, evidence.Save(store))
 		}
-		return nil
+		return []*gathering{out}, nil
 	})
-	if err != nil {
-		return err
-	}
-	return s.findings.put(task, findings)
 }

@@ -2,6 +2,7 @@ package analyzer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"leakscan/internal/flat"
 	"leakscan/internal/infer"
 	"leakscan/internal/spool"
+	"leakscan/internal/survey"
 	"leakscan/relations"
 )
 
@@ -19,10 +21,11 @@ const staleAfter = 366 * 24 * time.Hour
 type inference struct {
 	Months    []time.Time
 	Facts     []relations.Facts
+	Links     []flat.Tape
 	FullFeeds []bool // by session
 	Warnings  []string
 
-	graphs []*relations.Graph // their links are stored apart
+	graphs []*relations.Graph // of Facts and Links
 }
 
 // months is the start of each period: one zero time, or each month that an input touches.
@@ -54,95 +57,64 @@ func turnsOf(months []time.Time) (turns []int64) {
 
 // infer labels the links of each period.
 func (s *Study) infer(ctx context.Context, _ int) error {
-	catalog, err := s.catalog()
-	if err != nil {
+	catalog, errCatalog := s.catalog()
+	exports, errRPKI := s.rpki()
+	gatherings, errGatherings := s.gatherings.all()
+	files, errKnown := s.known()
+	if err := errors.Join(errCatalog, errRPKI, errGatherings, errKnown); err != nil {
 		return err
 	}
-	exports, err := s.rpki()
-	if err != nil {
-		return err
+	var findings survey.Findings
+	out := &inference{Months: s.months(catalog)}
+	stored := make([][]infer.Stored, len(out.Months))
+	for _, g := range gatherings {
+		findings.Merge(&g.Findings)
+		for period, evidence := range g.Evidence {
+			stored[period] = append(stored[period], evidence)
+		}
 	}
-	findings, err := s.findings.take(merged)
-	if err != nil {
-		return err
-	}
-	out := &inference{Months: s.months(catalog), FullFeeds: findings.FullFeeds(catalog)}
-	o := infer.Options{NoInfer: s.options.NoInfer, ASPAs: exports.ASPAs(), Peers: findings.Peers}
+	out.FullFeeds = findings.FullFeeds(catalog)
 	if made, last := exports.Generated(), time.UnixMicro(catalog.Last); catalog.Last != 0 && made.Sub(last) > staleAfter {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("the RPKI export is of %s, far newer than the archive (%s): routes that were right then may be invalid by it",
 			made.Format(time.DateOnly), last.UTC().Format(time.DateOnly)))
 	}
-	dates, err := s.fileDates()
-	for period := 0; period < len(out.Months) && err == nil && ctx.Err() == nil; period++ {
-		if o.Date = out.Months[period]; o.Date.IsZero() && catalog.First != 0 {
-			o.Date = time.UnixMicro(catalog.First).UTC()
+	return s.inferences.makeOne(ctx, func(store *flat.Store) (*inference, error) {
+		for period, month := range out.Months {
+			known, errKnown := files.in(month)
+			evidence, errEvidence := infer.Load(s.dir, stored[period])
+			if err := errors.Join(errKnown, errEvidence, ctx.Err()); err != nil {
+				return nil, err
+			}
+			o := infer.Options{Known: known, NoInfer: s.options.NoInfer, ASPAs: exports.ASPAs(), Peers: findings.Peers, Date: month}
+			if month.IsZero() {
+				o.Date = moment(catalog.First)
+			}
+			if dated := known.Facts().Date; !dated.IsZero() && !o.Date.IsZero() && dated.Sub(o.Date).Abs() > staleAfter {
+				out.Warnings = append(out.Warnings, fmt.Sprintf("the relationships are of %s, more than a year from the archive (%s)",
+					dated.Format(time.DateOnly), o.Date.Format(time.DateOnly)))
+			}
+			graph := infer.Infer(evidence, o)
+			if out.Facts = append(out.Facts, graph.Facts()); s.local {
+				out.graphs = append(out.graphs, graph)
+				continue
+			}
+			links := flat.Queue[relations.Link]{Store: store, Limit: 1 << 20}
+			for link := range graph.Links() {
+				links.Add(link)
+			}
+			out.Links = append(out.Links, links.Finish())
 		}
-		if o.Known, err = s.knownIn(out.Months[period], dates); err != nil {
-			return err
-		}
-		if dated := o.Known.Facts().Date; !dated.IsZero() && !o.Date.IsZero() && dated.Sub(o.Date).Abs() > staleAfter {
-			out.Warnings = append(out.Warnings, fmt.Sprintf("the relationships are of %s, more than a year from the archive (%s)",
-				dated.Format(time.DateOnly), o.Date.Format(time.DateOnly)))
-		}
-		graph := infer.Infer(findings.Evidence[period], o)
-		findings.Evidence[period] = nil
-		out.graphs, out.Facts = append(out.graphs, graph), append(out.Facts, graph.Facts())
-		if !s.local {
-			err = flat.Save(s.file("links", period), slices.Collect(graph.Links()))
-		}
-	}
-	if err != nil {
-		return err
-	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	return s.inference.put(0, out)
-}
-
-// fileDates has the date of each relationship file, if they go by month.
-func (s *Study) fileDates() (dates []time.Time, _ error) {
-	if !s.options.Monthly {
-		return nil, nil
-	}
-	for _, path := range s.options.Known.Relationships {
-		graph, err := relations.Load(relations.Files{Relationships: []string{path}})
-		if err != nil {
-			return nil, err
-		}
-		dates = append(dates, graph.Facts().Date)
-	}
-	return dates, nil
-}
-
-// knownIn loads the files that apply to a month. Before the first dated one, it does.
-func (s *Study) knownIn(month time.Time, dates []time.Time) (*relations.Graph, error) {
-	if len(dates) == 0 {
-		return s.known()
-	}
-	var chosen time.Time
-	for _, date := range slices.SortedFunc(slices.Values(dates), time.Time.Compare) {
-		if chosen.IsZero() || date.Before(month.AddDate(0, 1, 0)) {
-			chosen = date
-		}
-	}
-	files := s.options.Known
-	files.Relationships = nil
-	for i, date := range dates {
-		if date.IsZero() || date.Equal(chosen) {
-			files.Relationships = append(files.Relationships, s.options.Known.Relationships[i])
-		}
-	}
-	return relations.Load(files)
+		return out, nil
+	})
 }
 
 func (s *Study) loadInference() (*inference, error) {
-	in, err := s.inference.get(nil)
+	in, err := s.inferences.only()
 	if err != nil || s.local {
 		return in, err
 	}
 	for period, facts := range in.Facts {
-		links, err := flat.Load[relations.Link](s.file("links", period), nil)
+		links, err := flat.Load[relations.Link](s.dir, in.Links[period], nil)
 		if err != nil {
 			return nil, err
 		}

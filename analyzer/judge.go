@@ -3,8 +3,9 @@ package analyzer
 import (
 	"context"
 	"errors"
-	"io"
-	"sync"
+	"iter"
+	"maps"
+	"slices"
 
 	"leakscan/internal/filter"
 	"leakscan/internal/flat"
@@ -15,44 +16,55 @@ import (
 	"leakscan/internal/spool"
 )
 
+// routesPerDocket bounds the memory for claims, however long the archive. Tests lower it.
+var routesPerDocket int64 = 1 << 22
+
+// A judgement is what one worker left of its ranges, or all workers of all.
+type judgement struct {
+	Adoption review.Adoption
+	Dockets  []review.Docket // by range
+}
+
 // judge replays a task's ranges for their rows, claims and spells.
 func (s *Study) judge(ctx context.Context, task int) error {
 	settings, err := s.reviewSettings()
 	if err != nil {
 		return err
 	}
-	adoption := review.Adoption{}
-	var mutex sync.Mutex
-	err = inParallel(ctx, s.options.jobs(), s.rangesOf(task, byRange), func(ctx context.Context, ranges func(func(int) bool)) error {
-		reviewer := &review.Reviewer{Settings: settings, Table: history.NewTable(settings.Catalog, s.dir), Adoption: review.Adoption{}}
-		defer reviewer.Table.Close()
+	tapes := map[int]flat.Tape{}
+	if err := s.gatherings.each(func(g *gathering) { maps.Copy(tapes, g.Tenures) }); err != nil {
+		return err
+	}
+	return s.judgements.make(ctx, task, s.share(task, byRange, spool.Ranges), func(ctx context.Context, ranges iter.Seq[int], store *flat.Store) ([]*judgement, error) {
+		table := history.NewTable(settings.Catalog, s.dir)
+		defer table.Close()
+		reviewer := review.New(settings, table, store)
+		out := &judgement{Adoption: reviewer.Adoption}
 		var tenures []incident.Tenure
 		for part := range ranges {
 			var err error
-			if tenures, err = flat.Load(s.file("tenures", part), tenures[:0]); err != nil {
-				return err
+			if tenures, err = flat.Load(s.dir, tapes[part], tenures[:0]); err != nil {
+				return nil, err
 			}
-			err = flat.Create(s.file("rows", part), func(rows io.Writer) error {
-				claims, spells, err := reviewer.Review(ctx, part, tenures, rows)
-				if err != nil {
-					return err
-				}
-				return errors.Join(flat.Save(s.file("claims", part), claims), flat.Save(s.file("spells", part), spells))
-			})
+			dockets, err := reviewer.Review(ctx, part, tenures)
 			if err != nil {
-				return err
+				return nil, err
 			}
+			out.Dockets = append(out.Dockets, dockets...)
 			s.progress("judge", 1, spool.Ranges)
 		}
-		mutex.Lock()
-		defer mutex.Unlock()
-		adoption.Merge(reviewer.Adoption)
-		return nil
+		return []*judgement{out}, nil
 	})
-	if err != nil {
-		return err
-	}
-	return s.adoption.put(task, adoption)
+}
+
+func (s *Study) loadJudgement() (*judgement, error) {
+	all := &judgement{Adoption: review.Adoption{}}
+	err := s.judgements.each(func(more *judgement) {
+		all.Adoption.Merge(more.Adoption)
+		all.Dockets = append(all.Dockets, more.Dockets...)
+	})
+	slices.SortStableFunc(all.Dockets, func(a, b review.Docket) int { return a.Range - b.Range })
+	return all, err
 }
 
 func (s *Study) reviewSettings() (*review.Settings, error) {
@@ -67,6 +79,7 @@ func (s *Study) reviewSettings() (*review.Settings, error) {
 	settings := &review.Settings{
 		Catalog: catalog, Graphs: inferred.graphs, Periods: turnsOf(inferred.Months), RPKI: exports, Peerlock: locks,
 		TrustROV: o.TrustSignalledROV, Filter: filter.Filter(o.Filter), AllRoutes: o.AllRoutes, Thresholds: o.thresholds(),
+		Dockets: 1 + int(catalog.Spooled/spool.Ranges/routesPerDocket),
 	}
 	for i := range catalog.Sessions {
 		session := &catalog.Sessions[i].Session

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"leakscan/internal/incident"
+	"leakscan/internal/review"
 	"leakscan/internal/spool"
 	"leakscan/relations"
 )
@@ -27,6 +28,7 @@ type Result struct {
 
 	study    *Study
 	catalog  *spool.Catalog
+	dockets  []review.Docket
 	episodes []incident.Episode
 	eventOf  []*Event // by episode; nil if the filters leave nothing of it
 }
@@ -46,18 +48,19 @@ func GraphAt(periods []Period, at time.Time) *relations.Graph {
 // Result gathers the outcome, once every task has run.
 func (s *Study) Result() (*Result, error) {
 	r, errInput := s.describeInput()
-	episodes, errEpisodes := s.episodes.get(nil)
-	events, errEvents := s.events.get(nil)
-	adoption, errAdoption := s.adoption.get(merged)
-	if err := errors.Join(errInput, errEpisodes, errEvents, errAdoption); err != nil {
+	judged, errJudged := s.judged()
+	grouped, errGrouped := s.grouped()
+	events, errEvents := s.events.all()
+	if err := errors.Join(errInput, errJudged, errGrouped, errEvents); err != nil {
 		return nil, err
 	}
-	r.study, r.episodes, r.eventOf, r.Events = s, episodes, make([]*Event, len(episodes)), make([]Event, len(events))
-	r.AllRoutes, r.Parts = s.options.AllRoutes, spool.Ranges
+	r.study, r.dockets, r.episodes = s, judged.Dockets, grouped.Episodes
+	r.eventOf, r.Events = make([]*Event, len(r.episodes)), make([]Event, len(events))
+	r.AllRoutes, r.Parts = s.options.AllRoutes, review.Parts
 	for i := range events {
 		r.Events[i], r.eventOf[events[i].Episode] = events[i].Event, &events[i].Event
 	}
-	for setter, u := range adoption {
+	for setter, u := range judged.Adoption {
 		if u.Routes+u.Violations > 0 {
 			r.Signals = append(r.Signals, Adoption{setter.Signal, setter.ASN, u.Routes, u.OffPath, u.Violations, u.Inconsistent})
 		}
@@ -75,7 +78,7 @@ func (s *Study) describeInput() (*Result, error) {
 	r := &Result{Peers: s.options.describePeers(catalog, inferred.FullFeeds), Start: moment(catalog.First), End: moment(catalog.Last), catalog: catalog}
 	r.Periods = inferred.periods()
 	for _, segment := range catalog.Segments {
-		r.Files = append(r.Files, describeFile(segment, catalog.DuplicateOf[segment]))
+		r.Files = append(r.Files, describeFile(segment))
 		for _, warning := range segment.Stats.Warnings() {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: %s", segment.Input.Path, warning))
 		}
@@ -89,17 +92,15 @@ func (s *Study) describeInput() (*Result, error) {
 	return r, nil
 }
 
-func describeFile(s, original *spool.Segment) File {
+func describeFile(s *spool.Segment) File {
 	file := File{
 		Path: s.Input.Path, Collector: s.Input.Collector, First: moment(s.First), Last: moment(s.Last),
 		Records: s.Stats.Records, Announcements: s.Announcements, Withdrawals: s.Withdrawals, RIBEntries: s.RIBEntries,
 		DamagedRecords: s.Stats.DamagedRecords, Damage: map[string]int64{}, Skipped: s.Stats.Skipped, Complete: s.Problem == "", Problem: s.Problem,
+		DuplicateOf: s.DuplicateOf,
 	}
 	for reason, records := range s.Stats.Damage {
 		file.Damage[string(reason)] = records
-	}
-	if original != nil {
-		file.DuplicateOf = original.Input.Path
 	}
 	return file
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"iter"
-	"os"
 	"sync"
 
 	"leakscan/internal/incident"
@@ -29,26 +28,26 @@ type routeReader struct {
 	route   Route
 	text    []byte
 	yield   func(*Route, error) bool
+	stopped bool // by yield
 }
 
-var dockets = sync.Pool{New: func() any { return new(docket) }}
+var hearings = sync.Pool{New: func() any { return new(hearing) }}
 
 func (r *Result) routes(part int, read func(*routeReader) error) iter.Seq2[*Route, error] {
 	return func(yield func(*Route, error) bool) {
-		file, err := os.Open(r.study.file("rows", part))
-		if err != nil {
-			yield(nil, err)
-			return
-		}
-		defer file.Close()
-		d := dockets.Get().(*docket)
-		defer dockets.Put(d)
-		if err = d.load(r.study, part); err == nil {
-			rulings := incident.Rulings(d.claims, d.assigned, r.episodes)
-			err = read(&routeReader{Result: r, rows: review.NewRowReader(file, 32<<10), rulings: rulings, yield: yield})
-		}
-		if err != nil {
-			yield(nil, err)
+		h := hearings.Get().(*hearing)
+		defer hearings.Put(h)
+		reader, each := &routeReader{Result: r, rows: review.NewRowReader(32 << 10), yield: yield}, len(r.dockets)/r.Parts
+		for docket := part * each; docket < (part+1)*each && !reader.stopped; docket++ {
+			err := h.load(r.study, docket)
+			if err == nil {
+				reader.rulings = incident.Rulings(h.claims, h.assigned, r.episodes)
+				err = reader.rows.Use(r.study.dir, r.dockets[docket], func() error { return read(reader) })
+			}
+			if err != nil {
+				yield(nil, err)
+				return
+			}
 		}
 	}
 }
@@ -119,5 +118,6 @@ func (r *routeReader) emit(row *review.Row, ruling *incident.Ruling) bool {
 		out.Leaker, out.From, out.To, out.Type = shown.Leaker, shown.From, shown.To, int(shown.Type)
 		out.CleanAlternatives, out.Mitigation = int(row.Alternatives), row.Mitigation.String()
 	}
-	return r.yield(out, nil)
+	r.stopped = !r.yield(out, nil)
+	return !r.stopped
 }

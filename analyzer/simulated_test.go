@@ -1,6 +1,7 @@
 package analyzer_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -103,6 +104,28 @@ func TestSameResultForAnyJobsAndTasks(t *testing.T) {
 		if diff := cmp.Diff(all(want), all(got), cmpopts.EquateComparable(ta.Prefix, ta.Prefix.Addr()), cmpopts.EquateEmpty()); diff != "" || len(got.Events) == 0 {
 			t.Error(diff)
 		}
+	}
+}
+
+func TestSameResultForAnyNumberOfDockets(t *testing.T) {
+	archive, o, _ := simulated(t, small(7), 0.3)
+	o.Known, o.AllRoutes, o.MinConfidence = relations.Files{}, true, analyzer.Low
+	all := func(r *analyzer.Result) []any {
+		var lines []string
+		for _, route := range slices.Concat(rows(t, r, r.Routes), rows(t, r, r.Leaks)) {
+			lines = append(lines, fmt.Sprint(route))
+		}
+		slices.Sort(lines)
+		return []any{r.Events, r.Signals, lines}
+	}
+	want := scanFiles(t, o, archive)
+	analyzer.SetRoutesPerDocket(t, 20)
+	got := scanFiles(t, o, archive)
+	if got.Dockets() < 3*want.Dockets() || len(want.Events) == 0 {
+		t.Fatalf("%d and %d dockets, %d events", got.Dockets(), want.Dockets(), len(want.Events))
+	}
+	if diff := cmp.Diff(all(want), all(got), cmpopts.EquateComparable(ta.Prefix)); diff != "" {
+		t.Error(diff)
 	}
 }
 

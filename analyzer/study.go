@@ -1,30 +1,18 @@
 package analyzer
 
 import (
-	"bufio"
 	"context"
-	"encoding/gob"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"sync"
-	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
-	"leakscan/internal/flat"
 	"leakscan/internal/incident"
 	"leakscan/internal/ingress"
 	"leakscan/internal/peerlock"
-	"leakscan/internal/review"
 	"leakscan/internal/rpki"
 	"leakscan/internal/spool"
-	"leakscan/internal/survey"
 	"leakscan/mrtread"
-	"leakscan/relations"
 )
 
 // A Study is a scan cut into stages of tasks, which talk only through files in one
@@ -40,17 +28,22 @@ type Study struct {
 	tags     func() (*ingress.Tags, error)
 	rpki     func() (*rpki.Set, error)
 	peerlock func() (map[uint32][]uint32, error)
-	known    func() (*relations.Graph, error)
+	known    func() (*knownFiles, error)
+
 	catalog  func() (*spool.Catalog, error)
 	inferred func() (*inference, error)
+	judged   func() (*judgement, error)
+	grouped  func() (*grouping, error)
 
-	segments  product[[]*spool.Segment]
-	findings  product[*survey.Findings]
-	inference product[*inference]
-	adoption  product[review.Adoption]
-	episodes  product[[]incident.Episode]
-	tallies   product[incident.Tallies]
-	events    product[[]scoredEvent]
+	segments   product[*spool.Segment]
+	catalogs   product[*spool.Catalog]
+	floods     product[[]spool.Flood]
+	gatherings product[*gathering]
+	inferences product[*inference]
+	judgements product[*judgement]
+	groupings  product[*grouping]
+	tallies    product[*incident.Tally]
+	events     product[scoredEvent]
 }
 
 // A Stage is a step of a Study.
@@ -74,10 +67,11 @@ type stage struct {
 	run   func(s *Study, ctx context.Context, task int) error
 }
 
-const stageInfer = 2
+const stageInfer = 3
 
 var stages = []stage{
 	{"decode", byInput, (*Study).decode},
+	{"catalog", whole, (*Study).makeCatalog},
 	{"gather", byRange, (*Study).gather},
 	stageInfer: {"infer", whole, (*Study).infer},
 	{"judge", byRange, (*Study).judge},
@@ -95,12 +89,18 @@ func NewStudy(dir string, inputs []mrtread.Input, o Options, tasks int) (*Study,
 	s := &Study{dir: dir, inputs: inputs, options: o, tasks: tasks}
 	s.tags, s.peerlock = optional(o.Communities, ingress.Load), optional(o.Peerlock, peerlock.Load)
 	s.rpki = sync.OnceValues(func() (*rpki.Set, error) { return rpki.Load(o.RPKI...) })
-	s.known = sync.OnceValues(func() (*relations.Graph, error) { return relations.Load(o.Known) })
-	s.catalog, s.inferred = sync.OnceValues(s.loadCatalog), sync.OnceValues(s.loadInference)
-	s.segments, s.findings = newProduct[[]*spool.Segment](s, "segments", byInput), newProduct[*survey.Findings](s, "findings", byRange)
-	s.inference, s.adoption = newProduct[*inference](s, "inference", whole), newProduct[review.Adoption](s, "adoption", byRange)
-	s.episodes, s.tallies = newProduct[[]incident.Episode](s, "episodes", whole), newProduct[incident.Tallies](s, "tallies", byRanges)
-	s.events = newProduct[[]scoredEvent](s, "events", whole)
+	s.known = sync.OnceValues(func() (*knownFiles, error) { return readKnown(o.Known, o.Monthly) })
+	s.segments.init(s, "segments", byInput)
+	s.catalogs.init(s, "catalog", whole)
+	s.floods.init(s, "floods", whole)
+	s.gatherings.init(s, "gathering", byRange)
+	s.inferences.init(s, "inference", whole)
+	s.judgements.init(s, "judgement", byRange)
+	s.groupings.init(s, "grouping", whole)
+	s.tallies.init(s, "tallies", byRanges)
+	s.events.init(s, "events", whole)
+	s.catalog, s.inferred = sync.OnceValues(s.catalogs.only), sync.OnceValues(s.loadInference)
+	s.judged, s.grouped = sync.OnceValues(s.loadJudgement), sync.OnceValues(s.groupings.only)
 	return s, o.Validate()
 }
 
@@ -144,99 +144,16 @@ func (s *Study) Run(ctx context.Context, name string, task int) error {
 	return stages[at].run(s, ctx, task)
 }
 
-// file names a range's scratch file of some kind.
-func (s *Study) file(kind string, part int) string {
-	return filepath.Join(s.dir, fmt.Sprintf("%s-%d", kind, part))
-}
-
-// inParallel shares items out among up to jobs workers. Each calls work once, with
-// a source of items that ends early if another worker fails.
-func inParallel(ctx context.Context, jobs int, items []int, work func(ctx context.Context, items func(func(int) bool)) error) error {
-	group, ctx := errgroup.WithContext(ctx)
-	var next atomic.Int64
-	for range min(jobs, len(items)) {
-		group.Go(func() error {
-			err := work(ctx, func(yield func(int) bool) {
-				for i := next.Add(1) - 1; int(i) < len(items) && ctx.Err() == nil && yield(items[i]); {
-					i = next.Add(1) - 1
-				}
-			})
-			if err == nil {
-				return ctx.Err()
-			}
-			return err
-		})
+// share lists which of so many items are a task's.
+func (s *Study) share(task int, by split, items int) (own []int) {
+	for item := task; item < items; item += s.count(by) {
+		own = append(own, item)
 	}
-	return group.Wait()
-}
-
-// rangesOf lists a task's ranges.
-func (s *Study) rangesOf(task int, by split) (ranges []int) {
-	for part := task; part < spool.Ranges; part += s.count(by) {
-		ranges = append(ranges, part)
-	}
-	return ranges
+	return own
 }
 
 func (s *Study) progress(stage string, more, total int64) {
 	if s.options.Progress != nil {
 		s.options.Progress(stage, more, total)
 	}
-}
-
-// A product is what the tasks of one stage hand on.
-type product[T any] struct {
-	study *Study
-	name  string
-	split split
-	kept  T // in a local study
-}
-
-func newProduct[T any](s *Study, name string, by split) product[T] {
-	return product[T]{study: s, name: name, split: by}
-}
-
-func (p *product[T]) put(task int, value T) error {
-	if p.study.local {
-		p.kept = value
-		return nil
-	}
-	return flat.Create(p.study.file(p.name, task), func(w io.Writer) error { return gob.NewEncoder(w).Encode(value) })
-}
-
-// get returns the first task's value, with those of the others merged in.
-func (p *product[T]) get(merge func(into, more T) T) (all T, err error) {
-	if p.study.local {
-		return p.kept, nil
-	}
-	for task := range p.study.count(p.split) {
-		file, err := os.Open(p.study.file(p.name, task))
-		if err != nil {
-			return all, err
-		}
-		var value T
-		if err := errors.Join(gob.NewDecoder(bufio.NewReader(file)).Decode(&value), file.Close()); err != nil {
-			return all, fmt.Errorf("%s: %w", file.Name(), err)
-		}
-		if task == 0 {
-			all = value
-		} else {
-			all = merge(all, value)
-		}
-	}
-	return all, nil
-}
-
-// take is get for the last reader, and frees a local study's copy.
-func (p *product[T]) take(merge func(into, more T) T) (T, error) {
-	var none T
-	defer func() { p.kept = none }()
-	return p.get(merge)
-}
-
-type merger[T any] interface{ Merge(T) }
-
-func merged[T merger[T]](into, more T) T {
-	into.Merge(more)
-	return into
 }

@@ -5,44 +5,70 @@ import (
 	"sync/atomic"
 )
 
-// A node is an AS in the hierarchy of providers and customers.
-type node struct {
-	providers, customers []uint32
-	coneSize             atomic.Int32 // 0 until it is asked for
+// A hierarchy lists the providers and customers of each AS that has any.
+type hierarchy struct {
+	numbers   map[uint32]uint32 // from 1; node 0 stands for all other ASes
+	starts    []uint32          // in related, of each node's providers and then of its customers
+	related   []uint32
+	coneSizes []atomic.Int32 // 0 until asked for
 }
 
-var loneNode = &node{}
+// mostASes is about as many as the Internet routes.
+const mostASes = 100_000
 
-func (g *Graph) node(asn uint32) *node {
-	g.once.Do(g.buildHierarchy)
-	if n := g.nodes[asn]; n != nil {
-		return n
-	}
-	return loneNode
-}
+const (
+	providers = iota
+	customers
+)
 
 func (g *Graph) buildHierarchy() {
-	nodes := make(map[uint32]*node, len(g.links)/4)
-	at := func(asn uint32) *node {
-		if nodes[asn] == nil {
-			nodes[asn] = &node{}
+	g.numbers = make(map[uint32]uint32, min(len(g.links)/2, mostASes))
+	each := func(visit func(list, other uint32)) {
+		list := func(asn, kind uint32) uint32 {
+			number := g.numbers[asn]
+			if number == 0 {
+				number = uint32(len(g.numbers) + 1)
+				g.numbers[asn], g.starts = number, append(g.starts, 0, 0)
+			}
+			return 2*number + kind
 		}
-		return nodes[asn]
-	}
-	for i := range g.links {
-		if link := &g.links[i]; link.Kind == Provider {
-			provider, customer := at(link.A), at(link.B)
-			provider.customers, customer.providers = append(provider.customers, link.B), append(customer.providers, link.A)
+		for _, link := range slices.Backward(g.links) {
+			if link.Kind == Provider {
+				visit(list(link.A, customers), link.B)
+				visit(list(link.B, providers), link.A)
+			}
 		}
 	}
-	g.nodes = nodes
+	// A counting sort, which fills each list from its end.
+	g.starts = make([]uint32, 3)
+	each(func(list, _ uint32) { g.starts[list]++ })
+	for list := 1; list < len(g.starts); list++ {
+		g.starts[list] += g.starts[list-1]
+	}
+	g.related, g.coneSizes = make([]uint32, g.starts[len(g.starts)-1]), make([]atomic.Int32, len(g.numbers)+1)
+	each(func(list, other uint32) {
+		g.starts[list]--
+		g.related[g.starts[list]] = other
+	})
+}
+
+func (g *Graph) node(asn uint32) uint32 {
+	g.once.Do(g.buildHierarchy)
+	return g.numbers[asn]
+}
+
+func (g *Graph) list(node, kind uint32) []uint32 {
+	if start, end := g.starts[2*node+kind], g.starts[2*node+kind+1]; start < end {
+		return g.related[start:end:end]
+	}
+	return nil
 }
 
 // Providers returns an AS's providers, which the caller must not change.
-func (g *Graph) Providers(asn uint32) []uint32 { return g.node(asn).providers }
+func (g *Graph) Providers(asn uint32) []uint32 { return g.list(g.node(asn), providers) }
 
 // Customers returns an AS's customers, which the caller must not change.
-func (g *Graph) Customers(asn uint32) []uint32 { return g.node(asn).customers }
+func (g *Graph) Customers(asn uint32) []uint32 { return g.list(g.node(asn), customers) }
 
 // reach counts the ASes that can be reached from one, until it meets the target.
 func reach(from uint32, next func(uint32) []uint32, target func(uint32) bool) (count int, met bool) {
@@ -64,14 +90,14 @@ func reach(from uint32, next func(uint32) []uint32, target func(uint32) bool) (c
 // theirs, and so on.
 func (g *Graph) ConeSize(asn uint32) int {
 	n := g.node(asn)
-	if len(n.customers) == 0 {
+	if len(g.list(n, customers)) == 0 {
 		return 1
 	}
-	if n.coneSize.Load() == 0 {
+	if g.coneSizes[n].Load() == 0 {
 		size, _ := reach(asn, g.Customers, func(uint32) bool { return false })
-		n.coneSize.Store(int32(size))
+		g.coneSizes[n].Store(int32(size))
 	}
-	return int(n.coneSize.Load())
+	return int(g.coneSizes[n].Load())
 }
 
 // InCone reports whether an AS is in the customer cone of a provider.
@@ -98,8 +124,8 @@ func (g *Graph) Clique() (clique []uint32) {
 // Largest returns the ASes that have customers, by falling size of cone.
 func (g *Graph) Largest() (asns []uint32) {
 	g.once.Do(g.buildHierarchy)
-	for asn, n := range g.nodes {
-		if len(n.customers) > 0 {
+	for asn, n := range g.numbers {
+		if len(g.list(n, customers)) > 0 {
 			asns = append(asns, asn)
 		}
 	}

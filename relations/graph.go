@@ -91,8 +91,8 @@ type Graph struct {
 	shift   uint
 	servers [1 << 10]uint64 // a bit for the low 16 bits of each route server
 
-	once  sync.Once
-	nodes map[uint32]*node // built on first use
+	once      sync.Once
+	hierarchy // built on first use
 }
 
 // New takes over the links and facts. Of two links between the same ASes, the

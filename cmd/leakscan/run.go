@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -34,6 +35,9 @@ func newRunCommand() *cobra.Command {
 		if len(args) == 2 {
 			return usageError{errors.New("want a stage together with a task")}
 		}
+		if jobs > 0 { // else the garbage collector would use all cores of a node that is shared
+			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(jobs, runtime.GOMAXPROCS(0))))
+		}
 		b, err := batch.Open(args[0], jobs)
 		if err == nil && *restart {
 			err = b.Restart()
@@ -46,7 +50,7 @@ func newRunCommand() *cobra.Command {
 		case len(args) == 3:
 			return runTask(cmd, b, args[0], args[1], args[2])
 		}
-		if err := b.Verify(true); err != nil {
+		if err := b.Verify(); err != nil {
 			return err
 		}
 		if arrayLimit > 0 {
@@ -92,7 +96,7 @@ func runTask(cmd *cobra.Command, b *batch.Batch, dir, stage, number string) erro
 	if err != nil || task < 0 || task >= b.Stages[at].Tasks {
 		return usageError{fmt.Errorf("%s has the tasks 0 to %d", stage, b.Stages[at].Tasks-1)}
 	}
-	if err := b.Verify(at == 0 || at == len(b.Stages)-1); err != nil {
+	if err := b.VerifyTask(at, task); err != nil {
 		return err
 	}
 	if err := b.Run(cmd.Context(), at, task); err != nil || b.Result == nil {

@@ -40,7 +40,7 @@ func TestKilledAndDoubledRuns(t *testing.T) {
 		time.Sleep(time.Millisecond)
 	}
 	_, _ = killed.Process.Kill(), killed.Wait()
-	contains(t, succeed(t, "run", dir, "--status"), "decode  5     0       0")
+	contains(t, succeed(t, "run", dir, "--status"), "decode   5     0       0")
 
 	var twins sync.WaitGroup
 	for range 2 {
@@ -77,10 +77,11 @@ func TestChangesAreRefused(t *testing.T) {
 
 	succeed(t, "run", dir, "decode", "0", "--restart")
 	testenv.Must(t, os.Remove(filepath.Join(dir, "work", "segments-0")))
-	refused("task 0 of gather", "run", dir)
-	contains(t, succeed(t, "run", dir, "--status"), "gather  0     1       1", "segments-0")
+	refused("task 0 of catalog", "run", dir)
+	contains(t, succeed(t, "run", dir, "--status"), "catalog  0     1       0", "segments-0")
 	testenv.Must(t, os.WriteFile(archive, nil, 0o666))
 	refused(archive+" has changed", "run", dir)
+	refused(archive+" has changed", "run", dir, "decode", "0")
 }
 
 func TestSlurm(t *testing.T) {

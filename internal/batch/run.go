@@ -11,6 +11,7 @@ import (
 
 	"leakscan/analyzer"
 	"leakscan/internal/buildinfo"
+	"leakscan/internal/review"
 	"leakscan/report"
 )
 
@@ -28,7 +29,7 @@ func stagesOf(study *analyzer.Study, allRoutes bool) []analyzer.Stage {
 		like = "judge"
 	}
 	tasks := stages[slices.IndexFunc(stages, func(s analyzer.Stage) bool { return s.Name == like })].Tasks
-	return append(stages, analyzer.Stage{Name: stageWrite, Tasks: tasks}, analyzer.Stage{Name: stageFinish, Tasks: 1})
+	return append(stages, analyzer.Stage{Name: stageWrite, Tasks: min(tasks, review.Parts)}, analyzer.Stage{Name: stageFinish, Tasks: 1})
 }
 
 // A Batch is a plan in its folder.
@@ -68,8 +69,25 @@ func Open(dir string, jobs int) (*Batch, error) {
 func (b *Batch) Restart() error { return errors.Join(reset(b.dir, b.text), writeScripts(b.dir)) }
 
 // Verify refuses to go on if the plan, the build or a file is not what the work began
-// with. Inputs are looked at only if withInputs is set, since they can be millions.
-func (b *Batch) Verify(withInputs bool) error {
+// with.
+func (b *Batch) Verify() error { return b.verify(b.Inputs) }
+
+// VerifyTask is Verify for one task. Inputs can be millions, so a task looks only at those
+// that it reads, but for the last.
+func (b *Batch) VerifyTask(at, task int) error {
+	var inputs []Input
+	switch at {
+	case 0:
+		for _, i := range b.study.Inputs(task) {
+			inputs = append(inputs, b.Inputs[i])
+		}
+	case len(b.Stages) - 1:
+		inputs = b.Inputs
+	}
+	return b.verify(inputs)
+}
+
+func (b *Batch) verify(inputs []Input) error {
 	var sealed seal
 	text, err := os.ReadFile(filepath.Join(b.dir, stateDir, sealFile))
 	if err == nil {
@@ -84,11 +102,7 @@ func (b *Batch) Verify(withInputs bool) error {
 	case sealed.Build != now.Build:
 		return fmt.Errorf("the plan belongs to leakscan version %s, and this is %s; use that binary, or run --restart to begin anew", sealed.Build, now.Build)
 	}
-	files := b.SideFiles
-	if withInputs {
-		files = slices.Concat(files, b.Inputs)
-	}
-	for _, planned := range files {
+	for _, planned := range slices.Concat(b.SideFiles, inputs) {
 		if current, err := stamp(planned.Input); err != nil {
 			return err
 		} else if current.Size != planned.Size || !current.Modified.Equal(planned.Modified) {

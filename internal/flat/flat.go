@@ -4,7 +4,6 @@ package flat
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -14,49 +13,24 @@ import (
 
 // Bytes is the memory of a slice whose elements hold no pointers.
 func Bytes[T any](values []T) []byte {
-	var value T
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(value)))
-}
-
-// From is a copy of the values whose memory Bytes returned.
-func From[T any](memory []byte) []T {
-	var value T
-	values := make([]T, len(memory)/int(unsafe.Sizeof(value)))
-	copy(Bytes(values), memory)
-	return values
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*sizeOf[T]())
 }
 
 // Of is the memory of one value that holds no pointers.
 func Of[T any](value *T) []byte { return Bytes(unsafe.Slice(value, 1)) }
 
-// Save writes the values as one file.
-func Save[T any](path string, values []T) error {
-	return Create(path, func(w io.Writer) error {
-		_, err := w.Write(Bytes(values))
-		return err
-	})
+// Append is append, but doubles a full slice. The builtin grows a large one by a quarter,
+// which leaves four times its size as garbage.
+func Append[T any](values []T, more ...T) []T {
+	if len(values)+len(more) > cap(values) {
+		values = slices.Grow(values, max(len(values)+1, len(more)))
+	}
+	return append(values, more...)
 }
 
-// Load reads what Save wrote and appends it to values.
-func Load[T any](path string, values []T) ([]T, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return nil, err
-	}
+func sizeOf[T any]() int {
 	var value T
-	size := int64(unsafe.Sizeof(value))
-	if info.Size()%size != 0 {
-		return nil, fmt.Errorf("%s: scratch file is cut short", path)
-	}
-	start, count := len(values), int(info.Size()/size)
-	values = slices.Grow(values, count)[:start+count]
-	_, err = io.ReadFull(file, Bytes(values[start:]))
-	return values, err
+	return int(unsafe.Sizeof(value))
 }
 
 // Create fills a file under a temporary name and renames it, so that a task

@@ -1,6 +1,9 @@
 package history
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // An index maps 64-bit keys to positive numbers by open addressing. It is
 // several times as fast as a Go map here, where nothing is deleted.
@@ -17,8 +20,8 @@ type cell struct {
 
 const minCells = 1 << 10
 
-// reset empties the index, and sizes it for about as many keys as it held.
-func (x *index) reset() { x.resize(max(minCells, 1<<bits.Len(uint(x.count+x.count/2)))) }
+// reset empties the index, and shrinks it if it was nearly empty.
+func (x *index) reset() { x.resize(max(minCells, min(len(x.cells), 4<<bits.Len(uint(x.count))))) }
 
 func (x *index) resize(size int) {
 	if size <= cap(x.cells) {
@@ -47,7 +50,9 @@ func (x *index) fill(c *cell, key uint64, value uint32) {
 		return
 	}
 	old, count := x.cells, x.count
-	x.cells = nil
+	if 2*len(old) <= cap(old) { // resize will use that memory again
+		old = slices.Clone(old)
+	}
 	x.resize(2 * len(old))
 	for _, c := range old {
 		if c.value != 0 {

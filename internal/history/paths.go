@@ -6,6 +6,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"leakscan/internal/flat"
 	"leakscan/internal/spool"
 )
 
@@ -69,10 +70,10 @@ func (p *paths) intern(session uint32, ipv6 bool, attributes spool.Attributes) (
 	if last := len(p.free) - 1; last >= 0 {
 		id, p.free = p.free[last], p.free[:last]
 	} else {
-		id, p.list = PathID(len(p.list)), append(p.list, Path{})
+		id, p.list = PathID(len(p.list)), flat.Append(p.list, Path{})
 	}
 	p.list[id] = Path{Session: session, IPv6: ipv6, used: true, offset: uint32(len(p.arena)), length: uint32(len(attributes))}
-	p.arena = append(p.arena, attributes...)
+	p.arena = flat.Append(p.arena, attributes...)
 	p.index.fill(c, key, uint32(id))
 	return id, true
 }

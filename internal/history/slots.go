@@ -1,11 +1,16 @@
 package history
 
-import "leakscan/internal/spool"
+import (
+	"leakscan/internal/flat"
+	"leakscan/internal/spool"
+)
 
 // maxGridSessions is the most sessions of a collector for which each prefix gets a
 // row of all their slots. That is quicker than hashing, since updates come in runs
 // for one prefix.
 const maxGridSessions = 512
+
+var emptyRow [maxGridSessions]SlotID
 
 // A locator finds the slot of a route.
 type locator struct {
@@ -26,7 +31,7 @@ func (l *locator) reset(collector *spool.Collector) {
 	l.prefixIndex.reset()
 	l.longPrefixes, l.others = map[spool.Prefix]PrefixID{}, map[slotKey]SlotID{}
 	l.first, l.width = collector.FirstSession, min(collector.Sessions, maxGridSessions)
-	l.grid = append(l.grid[:0], make([]SlotID, l.width)...)
+	l.grid = append(l.grid[:0], emptyRow[:l.width]...)
 }
 
 func (t *Table) slot(session uint32, target *spool.Target) SlotID {
@@ -48,7 +53,7 @@ func (t *Table) slot(session uint32, target *spool.Target) SlotID {
 
 func (t *Table) addSlot(key slotKey) SlotID {
 	id, prefix, session := SlotID(len(t.Slots)), &t.Prefixes[key.prefix], &t.sessions[key.session]
-	t.Slots = append(t.Slots, Slot{Prefix: key.prefix, Session: key.session, AddPath: key.addPath, Next: prefix.Slots, nextOfSession: session.slots})
+	t.Slots = flat.Append(t.Slots, Slot{Prefix: key.prefix, Session: key.session, AddPath: key.addPath, Next: prefix.Slots, nextOfSession: session.slots})
 	prefix.Slots, session.slots = id, id
 	return id
 }
@@ -71,7 +76,7 @@ func (t *Table) prefix(p spool.Prefix) PrefixID {
 }
 
 func (t *Table) addPrefix(p spool.Prefix) PrefixID {
-	t.Prefixes = append(t.Prefixes, Prefix{Prefix: p, Foreign: p.Range() != t.part})
-	t.grid = append(t.grid, make([]SlotID, t.width)...)
+	t.Prefixes = flat.Append(t.Prefixes, Prefix{Prefix: p, Foreign: p.Range() != t.part})
+	t.grid = flat.Append(t.grid, emptyRow[:t.width]...)
 	return PrefixID(len(t.Prefixes) - 1)
 }

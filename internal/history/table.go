@@ -130,7 +130,7 @@ func (t *Table) Replay(ctx context.Context, collector, part int, w Watcher) erro
 	t.paths.reset()
 	t.reset(&t.Catalog.Collectors[collector])
 
-	if err := t.reader.Replay(ctx, &t.Catalog.Collectors[collector], part, t.apply); err != nil {
+	if err := t.reader.Replay(ctx, t.Catalog.SegmentsOf(collector), part, t.apply); err != nil {
 		return err
 	}
 	t.now = t.Catalog.Collectors[collector].Last

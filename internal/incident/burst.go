@@ -58,7 +58,13 @@ func continues(burst, next []member) bool {
 	return 2*len(slices.DeleteFunc(slices.Clone(next), like.fits)) < len(next)
 }
 
-func byStart(a, b member) int { return cmp.Or(cmp.Compare(a.Start, b.Start), int(a.index-b.index)) }
+// byStart leaves no tie whose order could change an episode.
+func byStart(a, b member) int {
+	if a.Start != b.Start {
+		return cmp.Compare(a.Start, b.Start)
+	}
+	return cmp.Or(cmp.Compare(a.To, b.To), cmp.Compare(a.From, b.From), cmp.Compare(a.End, b.End), cmp.Compare(a.Course, b.Course))
+}
 
 // A likeness tells the spells that could be part of a burst.
 type likeness struct {

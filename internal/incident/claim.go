@@ -5,8 +5,8 @@
 // together make an Episode. A route that several episodes claim goes to the
 // weightiest, a Tally counts what each was given, and the tally is scored.
 //
-// Claims, spells and tallies are made range by range, and only cutting spells
-// into episodes needs all ranges at once.
+// Claims, spells and tallies are made for some prefixes at a time, and episodes for
+// some leakers at a time.
 package incident
 
 import "leakscan/internal/judge"
@@ -21,7 +21,7 @@ type Claim struct {
 	Prefix  uint32 // a number within the range
 	Session uint32
 	Victim  uint32 // the origin; for type 5, the usual origin
-	Spell   int32  // an index into the range's spells, or noSpell
+	Spell   int32  // an index into the spells of its Spin, or noSpell
 	Weight  uint16 // its share of its spell, which weighs spellWeight in all
 	Course  Course
 	Rivals  uint16 // how many of the claims that follow are over the same route

@@ -21,7 +21,7 @@ type Episode struct {
 	Spells, Together int     // all, and the most that began within waveGap
 	Habit            float64 // if the leaker does this all day: the share of that day's spells in its other bursts
 	Routes           int64
-	Weight           float64 // decides between episodes that claim the same route
+	Weight           int64 // decides between episodes that claim the same route
 }
 
 const doubtfulSource = judge.UnknownIn | judge.OwnerUncertain
@@ -38,11 +38,11 @@ func (e *Episode) belief(in, out uint8, traits judge.Traits) float64 {
 	return learned * float64(out) / 100
 }
 
-// Cut groups the spells of all ranges into episodes, and returns the episode of
-// each spell. The graph is the one in force at a time, and informed says
-// whether a file or a table dump went into it.
-func Cut(spells []Spell, graph func(time uint32) *relations.Graph, informed bool) ([]Episode, []int32) {
-	c := cutter{graph: graph, informed: informed, assigned: make([]int32, len(spells))}
+// Cut appends the episodes of some leakers, given all their spells in any order, and
+// returns the episode of each spell. The graph is the one in force at a time, and
+// informed says whether a file or a table dump went into it.
+func Cut(episodes []Episode, spells []Spell, graph func(time uint32) *relations.Graph, informed bool) ([]Episode, []int32) {
+	c := cutter{graph: graph, informed: informed, episodes: episodes, assigned: make([]int32, len(spells))}
 	order := make([]member, len(spells))
 	for i := range spells {
 		order[i], c.assigned[i] = member{&spells[i], int32(i)}, NoEpisode
@@ -51,7 +51,7 @@ func Cut(spells []Spell, graph func(time uint32) *relations.Graph, informed bool
 		if a.Leaker != b.Leaker {
 			return cmp.Compare(a.Leaker, b.Leaker)
 		}
-		return cmp.Or(int(a.Class)-int(b.Class), cmp.Compare(a.Start, b.Start), int(a.index-b.index))
+		return cmp.Or(int(a.Class)-int(b.Class), byStart(a, b))
 	})
 	for len(order) > 0 {
 		own := leading(order, func(m member) bool { return m.Leaker == order[0].Leaker && m.Class == order[0].Class })
@@ -77,6 +77,7 @@ type cutter struct {
 type candidate struct {
 	Episode
 	members []member
+	to      uint32 // as From, the neighbour that most went to
 }
 
 func (c *cutter) cutLeaker(own []member) {
@@ -111,7 +112,7 @@ func (c *cutter) cutLeaker(own []member) {
 		}
 	}
 	if len(standing) > 0 {
-		c.add(candidate{Episode{Leaker: own[0].Leaker, Standing: true}, standing})
+		c.add(candidate{Episode: Episode{Leaker: own[0].Leaker, Standing: true}, members: standing})
 	}
 }
 
@@ -121,7 +122,7 @@ func habit(candidates []candidate, i int) float64 {
 	own, others, spells := &candidates[i], 0, 0
 	first, _ := slices.BinarySearchFunc(candidates, own.Start-min(own.Start, day), func(c candidate, at uint32) int { return cmp.Compare(c.Start, at) })
 	for k := first; k < len(candidates) && candidates[k].Start <= own.Start+day; k++ {
-		if other := &candidates[k]; k != i && (own.Class != Turn || other.members[other.Spells/2].To == own.members[own.Spells/2].To) {
+		if other := &candidates[k]; k != i && (own.Class != Turn || other.to == own.to) {
 			others, spells = others+1, spells+other.Spells
 		}
 	}
@@ -153,15 +154,10 @@ func (c *cutter) weigh(burst []member) (found candidate, stands bool) {
 	if len(burst) == 0 {
 		return found, false
 	}
-	lead := 0 // of From, in a majority vote
+	e.From = majority(burst, func(m member) uint32 { return m.From })
 	for _, m := range burst {
-		if lead == 0 || m.From == e.From {
-			e.From, lead = m.From, lead+1
-		} else {
-			lead--
-		}
 		belief := e.belief(m.In, m.Out, m.Traits)
-		e.Routes, e.Weight = e.Routes+int64(m.Routes), e.Weight+float64(m.Routes)*belief*belief
+		e.Routes, e.Weight = e.Routes+int64(m.Routes), e.Weight+int64(m.Routes)*int64(belief*belief*(1<<20))
 	}
 	e.Start, e.OnsetEnd, e.End = burst[0].Start, burst[(len(burst)-1)*(endedOf-1)/endedOf].Start, endOf(burst)
 	for first, last := 0, 0; last < len(burst); last++ {
@@ -170,7 +166,20 @@ func (c *cutter) weigh(burst []member) (found candidate, stands bool) {
 		}
 		e.Spells, e.Together = len(burst), max(e.Together, last+1-first)
 	}
-	return candidate{e, burst}, true
+	return candidate{e, burst, majority(burst, func(m member) uint32 { return m.To })}, true
+}
+
+// majority is the AS that more than half of the spells name, if there is one.
+func majority(burst []member, named func(member) uint32) (asn uint32) {
+	lead := 0
+	for _, m := range burst {
+		if lead == 0 || named(m) == asn {
+			asn, lead = named(m), lead+1
+		} else {
+			lead--
+		}
+	}
+	return asn
 }
 
 // crowd believes in a burst that has left the leaker's cone, with far more unknown

@@ -38,16 +38,13 @@ type Moment struct {
 // A Scene is what events are scored against.
 type Scene struct {
 	Catalog   *spool.Catalog
-	FullFeeds []bool // by session
+	FullFeeds []bool        // by session
+	Floods    []spool.Flood // by session and minute
 }
 
 // Events scores the episodes that were given routes, highest first.
 func Events(episodes []Episode, tallies Tallies, scene Scene) []Event {
 	var events []Event
-	floods := map[uint32][]spool.Flood{}
-	for _, flood := range scene.Catalog.Floods {
-		floods[flood.Session] = append(floods[flood.Session], flood)
-	}
 	fullFeeds := 0
 	for _, full := range scene.FullFeeds {
 		if full {
@@ -62,7 +59,7 @@ func Events(episodes []Episode, tallies Tallies, scene Scene) []Event {
 		}
 		t.compact()
 		s := scorer{Episode: &episodes[i], tally: t, fullFeeds: fullFeeds, archiveStart: seconds(scene.Catalog.First), event: describe(&episodes[i], t, scene.Catalog)}
-		s.countFloods(floods)
+		s.countFloods(scene.Floods)
 		s.score()
 		e := s.event
 		e.Episode, e.ID = int32(i), eventID(&episodes[i], e.Start)

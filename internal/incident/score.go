@@ -3,6 +3,7 @@ package incident
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"leakscan/internal/evidence"
 	"leakscan/internal/judge"
@@ -135,14 +136,13 @@ func (s *scorer) change() float64 {
 	return change
 }
 
-func (s *scorer) countFloods(floods map[uint32][]spool.Flood) {
+func (s *scorer) countFloods(floods []spool.Flood) {
 	sessions, flooding := s.tally.sessions(), 0
 	for _, session := range sessions {
 		before := s.flooded
-		for _, flood := range floods[session] {
-			if flood.Minute >= s.Start/minute && flood.Minute <= s.OnsetEnd/minute {
-				s.flooded += int64(flood.Routes)
-			}
+		first, _ := slices.BinarySearchFunc(floods, spool.Flood{Session: session, Minute: s.Start / minute}, spool.Flood.Compare)
+		for _, flood := range leading(floods[first:], func(f spool.Flood) bool { return f.Session == session && f.Minute <= s.OnsetEnd/minute }) {
+			s.flooded += int64(flood.Routes)
 		}
 		if s.flooded > before {
 			flooding++

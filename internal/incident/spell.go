@@ -18,24 +18,25 @@ type Spell struct {
 	Checks           judge.CheckSet
 	Class            Class
 	In, Out          uint8
-	// Standing stands for all of the range's lasting claims against the leaker.
+	// Standing stands for all of one Spin's lasting claims against the leaker.
 	Standing bool
 }
 
 // An Outage is a moment at which most peers lost a prefix, or regained it.
 type Outage struct{ Prefix, Time uint32 }
 
-// A Spinner joins the claims of one range into spells, and keeps its memory
-// between ranges.
+// A Spinner joins the claims of some prefixes into spells, and keeps its memory
+// between calls.
 type Spinner struct {
 	Thresholds Thresholds
 
 	claims   []Claim
-	outages  []Outage // of the current prefix
+	outages  []Outage // of the current prefix, by time
 	spells   []Spell
 	standing map[uint32]int32 // by leaker
 	keys     []claimKey
 	runs     []run
+	byTo     [][]run // those of each neighbour, in order of start
 }
 
 type claimKey struct {
@@ -49,6 +50,7 @@ type claimKey struct {
 type run struct {
 	keys       []claimKey
 	start, end uint32
+	reach      uint32 // the latest end of this and the earlier runs to its neighbour
 	standing   bool
 }
 
@@ -56,7 +58,7 @@ type run struct {
 // them. Prefixes are numbered below prefixes.
 func (s *Spinner) Spin(claims []Claim, outages []Outage, prefixes int) []Spell {
 	s.claims, s.spells, s.standing = claims, s.spells[:0], map[uint32]int32{}
-	slices.SortFunc(outages, func(a, b Outage) int { return cmp.Compare(a.Prefix, b.Prefix) })
+	slices.SortFunc(outages, func(a, b Outage) int { return cmp.Or(cmp.Compare(a.Prefix, b.Prefix), cmp.Compare(a.Time, b.Time)) })
 	ends := s.keysByPrefix(prefixes)
 	start := uint32(0)
 	for prefix, end := range ends {
@@ -99,7 +101,7 @@ func (s *Spinner) keysByPrefix(prefixes int) []uint32 {
 	for prefix := range prefixes {
 		next[prefix+1] += next[prefix]
 	}
-	s.keys = slices.Grow(s.keys[:0], len(s.claims))[:len(s.claims)]
+	s.keys = slices.Grow(s.keys[:0], len(s.claims)*5/4)[:len(s.claims)]
 	for i := range s.claims {
 		c := &s.claims[i]
 		key := claimKey{uint64(c.Leaker)<<8 | uint64(classOf(c.Type)), c.To, uint32(i), c.First}
@@ -114,13 +116,19 @@ func (s *Spinner) keysByPrefix(prefixes int) []uint32 {
 
 // spinPrefix handles the claims against one leaker for one prefix.
 func (s *Spinner) spinPrefix(keys []claimKey) {
-	s.runs = s.runs[:0]
+	s.runs, s.byTo = s.runs[:0], s.byTo[:0]
 	for len(keys) > 0 {
-		r := s.nextRun(leading(keys, func(k claimKey) bool { return k.to == keys[0].to }))
-		s.runs, keys = append(s.runs, r), keys[len(r.keys):]
+		own, first, reach := leading(keys, func(k claimKey) bool { return k.to == keys[0].to }), len(s.runs), uint32(0)
+		for keys = keys[len(own):]; len(own) > 0; {
+			r := s.nextRun(own)
+			reach = max(reach, r.end)
+			r.reach = reach
+			s.runs, own = append(s.runs, r), own[len(r.keys):]
+		}
+		s.byTo = append(s.byTo, s.runs[first:])
 	}
-	for i, r := range s.runs {
-		course, standing := s.compare(i)
+	for _, r := range s.runs {
+		course, standing := s.compare(&r)
 		if standing {
 			s.addStanding(r)
 		} else {
@@ -157,21 +165,23 @@ func (s *Spinner) nextRun(keys []claimKey) run {
 }
 
 // compare reads a run beside the others of its leaker and prefix within a day.
-func (s *Spinner) compare(i int) (course Course, standing bool) {
-	r := &s.runs[i]
+func (s *Spinner) compare(r *run) (course Course, standing bool) {
 	if r.standing {
 		return 0, true
 	}
 	repeats := 0
-	for k := range s.runs {
-		switch other := &s.runs[k]; {
-		case other.start > r.end+day || r.start > other.end+day:
-		case other.keys[0].to != r.keys[0].to:
-			course |= spellFamiliar.When(other.standing && s.claims[other.keys[0].claim].From == s.claims[r.keys[0].claim].From)
-		case other.standing:
-			return 0, true
-		default:
-			repeats++
+	for _, runs := range s.byTo {
+		k, _ := slices.BinarySearchFunc(runs, r.start, func(other run, start uint32) int { return cmp.Compare(other.reach+day, start) })
+		for ; k < len(runs) && runs[k].start <= r.end+day; k++ {
+			switch other := &runs[k]; {
+			case r.start > other.end+day:
+			case other.keys[0].to != r.keys[0].to:
+				course |= spellFamiliar.When(other.standing && s.claims[other.keys[0].claim].From == s.claims[r.keys[0].claim].From)
+			case other.standing:
+				return 0, true
+			default:
+				repeats++
+			}
 		}
 	}
 	return course | spellRecurring.When(repeats >= recurrence), false
@@ -237,7 +247,29 @@ func (s *Spinner) addSpell(r run, course Course) {
 }
 
 func (s *Spinner) hunting(spell Spell) bool {
-	return spell.End-spell.Start < huntingTime && slices.ContainsFunc(s.outages, func(o Outage) bool {
-		return o.Time+huntingTime >= spell.Start && o.Time <= spell.End+huntingTime
-	})
+	next, _ := slices.BinarySearchFunc(s.outages, spell.Start, func(o Outage, start uint32) int { return cmp.Compare(o.Time+huntingTime, start) })
+	return spell.End-spell.Start < huntingTime && next < len(s.outages) && s.outages[next].Time <= spell.End+huntingTime
+}
+
+// ByLeaker deals spells to so many groups, each leaker to one, and links the claims to
+// the places that the spells have if the groups are put end to end.
+func ByLeaker(spells []Spell, claims []Claim, count int) [][]Spell {
+	if count == 1 {
+		return [][]Spell{spells}
+	}
+	groups, places, starts := make([][]Spell, count), make([]int32, len(spells)), make([]int32, count+1)
+	groupOf := func(leaker uint32) uint32 { return leaker % uint32(count) }
+	for i, spell := range spells {
+		group := &groups[groupOf(spell.Leaker)]
+		places[i], *group = int32(len(*group)), append(*group, spell)
+	}
+	for i, group := range groups {
+		starts[i+1] = starts[i] + int32(len(group))
+	}
+	for i := range claims {
+		if c := &claims[i]; c.Spell != noSpell {
+			c.Spell = starts[groupOf(c.Leaker)] + places[c.Spell]
+		}
+	}
+	return groups
 }

@@ -17,7 +17,7 @@ type Ruling struct {
 	Shown   *Claim // the one that the route's row shows: the first that a check backs
 }
 
-// Rulings yields the ruling on each claimed route of a range that belongs to an
+// Rulings yields the ruling on each claimed route of a docket that belongs to an
 // episode, in the claims' order. Assigned has the episode of each of its spells.
 func Rulings(claims []Claim, assigned []int32, episodes []Episode) iter.Seq[Ruling] {
 	return func(yield func(Ruling) bool) {
@@ -45,8 +45,9 @@ func Rulings(claims []Claim, assigned []int32, episodes []Episode) iter.Seq[Ruli
 }
 
 // A Tally counts the routes that one episode was given. Tallies of different
-// ranges add up to the same in any order.
+// dockets add up to the same in any order.
 type Tally struct {
+	Episode          int32
 	Routes, Prefixes int64
 	Held, Continued  int64 // routes still held at the end, and those that another of its routes replaced
 	First, Last      int64
@@ -85,23 +86,30 @@ type Span struct{ Of, First, Last uint32 }
 // An Example places the row that shows an event best. Its Merit is 0 if the
 // filters leave no row.
 type Example struct {
-	Merit int64
-	Range int
-	Row   int64
+	Merit  int64
+	Range  int
+	Prefix uint32
+	Docket int
+	Row    int64
+}
+
+// beats breaks ties in a way that does not depend on how ranges are split into dockets.
+func (e Example) beats(other Example) bool {
+	return cmp.Or(cmp.Compare(e.Merit, other.Merit), other.Range-e.Range, cmp.Compare(other.Prefix, e.Prefix)) > 0
 }
 
 // Tallies are the tallies by episode.
 type Tallies map[int32]*Tally
 
-// TallyRange tallies the claims of one range. Unreliable has the ASes whose marks
-// are violated all the time.
-func TallyRange(part int, claims []Claim, assigned []int32, episodes []Episode, unreliable map[uint32]bool) Tallies {
+// TallyDocket tallies the claims of one docket of a range. Unreliable has the ASes
+// whose marks are violated all the time.
+func TallyDocket(part, docket int, claims []Claim, assigned []int32, episodes []Episode, unreliable map[uint32]bool) Tallies {
 	tallies := Tallies{}
 	prefixes := map[*Tally]*[]Span{}
 	for r := range Rulings(claims, assigned, episodes) {
 		t := tallies[r.Episode]
 		if t == nil {
-			t = &Tally{First: math.MaxInt64}
+			t = &Tally{Episode: r.Episode, First: math.MaxInt64}
 			tallies[r.Episode], prefixes[t] = t, new([]Span)
 		}
 		c := r.Claim
@@ -109,8 +117,8 @@ func TallyRange(part int, claims []Claim, assigned []int32, episodes []Episode, 
 		if c.Setter != 0 && unreliable[c.Setter] {
 			t.Doubted += int64(c.Weight)
 		}
-		if merit := r.merit(&episodes[r.Episode]); c.Row != NoRow && merit > t.Example.Merit {
-			t.Example = Example{merit, part, c.Row}
+		if example := (Example{r.merit(&episodes[r.Episode]), part, c.Prefix, docket, c.Row}); c.Row != NoRow && example.beats(t.Example) {
+			t.Example = example
 		}
 		first, last := seconds(c.First)/minute, seconds(c.Last)/minute
 		t.Spans = append(t.Spans, Span{c.Session, first, last})
@@ -182,14 +190,12 @@ func countAS(counts []Count, asn uint32) []Count {
 	return append(counts, Count{asn, 1})
 }
 
-// Merge adds the tallies of other ranges, and takes them over.
-func (tallies Tallies) Merge(others Tallies) {
-	for episode, other := range others {
-		if t := tallies[episode]; t != nil {
-			t.merge(other)
-		} else {
-			tallies[episode] = other
-		}
+// Add takes over the tally of another docket.
+func (tallies Tallies) Add(other *Tally) {
+	if t := tallies[other.Episode]; t != nil {
+		t.merge(other)
+	} else {
+		tallies[other.Episode] = other
 	}
 }
 
@@ -204,7 +210,7 @@ func (t *Tally) merge(o *Tally) {
 	for i := range t.Courses {
 		t.Courses[i], t.Traits[i] = t.Courses[i]+o.Courses[i], t.Traits[i]+o.Traits[i]
 	}
-	if cmp.Or(cmp.Compare(o.Example.Merit, t.Example.Merit), t.Example.Range-o.Example.Range) > 0 {
+	if o.Example.beats(t.Example) {
 		t.Example = o.Example
 	}
 	room := cap(t.Spans)

@@ -9,6 +9,8 @@ package infer
 import (
 	"math"
 	"slices"
+
+	"leakscan/internal/flat"
 )
 
 // A Grade says how much a path can teach.
@@ -117,11 +119,8 @@ func (e *Evidence) Add(o *Observation) {
 	}
 }
 
-// Merge adds other evidence from the same peers.
-func (e *Evidence) Merge(other *Evidence) {
-	for c := range other.communities {
-		e.AddCommunity(c)
-	}
+// merge adds the triplets and arcs of other evidence.
+func (e *Evidence) merge(other *Evidence) {
 	for _, t := range other.triplets {
 		if t.Arc != 0 {
 			own := e.findTriplet(t.To, t.Via, t.From)
@@ -171,7 +170,7 @@ func (e *Evidence) findTriplet(to, via, from uint32) *triplet {
 	return t
 }
 
-// index finds arcs. Decoded evidence has to rebuild it.
+// index finds arcs. Loaded evidence has to rebuild it.
 func (e *Evidence) index() map[[2]uint32]uint32 {
 	if e.arcIndex == nil {
 		e.arcIndex = map[[2]uint32]uint32{}
@@ -186,7 +185,7 @@ func (e *Evidence) findArc(receiver, sender uint32) uint32 {
 	key := [2]uint32{receiver, sender}
 	at := e.index()[key]
 	if at == 0 {
-		e.arcs = append(e.arcs, arc{Receiver: receiver, Sender: sender, First: math.MaxUint32})
+		e.arcs = flat.Append(e.arcs, arc{Receiver: receiver, Sender: sender, First: math.MaxUint32})
 		e.peers = append(e.peers, make([]uint64, e.words)...)
 		at = uint32(len(e.arcs))
 		e.arcIndex[key] = at

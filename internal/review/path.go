@@ -3,6 +3,7 @@ package review
 import (
 	"slices"
 
+	"leakscan/internal/flat"
 	"leakscan/internal/history"
 	"leakscan/internal/judge"
 )
@@ -40,7 +41,7 @@ func (r *Reviewer) load(route *judge.Route, id history.PathID) *judge.Route {
 // Learn is part of history.Watcher.
 func (r *Reviewer) Learn(id history.PathID) {
 	for int(id) >= len(r.paths) {
-		r.paths = append(r.paths, pathState{})
+		r.paths = flat.Append(r.paths, pathState{})
 	}
 	state := &r.paths[id]
 	judgement := r.judge.Judge(r.load(&r.route, id))

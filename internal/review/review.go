@@ -3,11 +3,10 @@
 package review
 
 import (
-	"bufio"
 	"context"
-	"io"
 
 	"leakscan/internal/filter"
+	"leakscan/internal/flat"
 	"leakscan/internal/history"
 	"leakscan/internal/incident"
 	"leakscan/internal/judge"
@@ -30,6 +29,7 @@ type Settings struct {
 	Filter     filter.Filter
 	AllRoutes  bool
 	Thresholds incident.Thresholds
+	Dockets    int // of each range
 }
 
 // A Reviewer reviews ranges one after another, for one goroutine.
@@ -50,14 +50,18 @@ type Reviewer struct {
 
 	suspects map[spool.Prefix][]incident.Suspect
 	numbers  map[spool.Prefix]uint32 // of prefixes, across collectors
-	rows     rowWriter
-	claims   []incident.Claim
-	outages  []incident.Outage
+	store    *flat.Store
+	dockets  []openDocket
+	latest   [16]incident.Claim // a ring, of which claimed is the next place
+	claimed  uint8
 	spinner  incident.Spinner
 
 	other    judge.Route
 	hops     []uint32
 	breaches []judge.Breach
+	head     RowHead
+	claims   []incident.Claim
+	outages  []incident.Outage
 }
 
 type prefixState struct {
@@ -71,14 +75,17 @@ type prefixState struct {
 	reported  bool // the filters keep it
 }
 
-// Review writes a range's rows, and returns its claims and spells, which are
-// valid until the next call.
-func (r *Reviewer) Review(ctx context.Context, part int, tenures []incident.Tenure, rows io.Writer) ([]incident.Claim, []incident.Spell, error) {
-	if r.rows.out == nil {
-		r.rows.out, r.numbers = bufio.NewWriterSize(nil, 1<<18), map[spool.Prefix]uint32{}
+// New returns a reviewer that leaves its dockets in a store.
+func New(settings *Settings, table *history.Table, store *flat.Store) *Reviewer {
+	return &Reviewer{
+		Settings: settings, Table: table, Adoption: Adoption{}, numbers: map[spool.Prefix]uint32{},
+		store: store, dockets: openDockets(store, settings.Dockets), spinner: incident.Spinner{Thresholds: settings.Thresholds},
 	}
-	r.rows.out.Reset(rows)
-	r.rows.size, r.claims, r.outages = 0, r.claims[:0], r.outages[:0]
+}
+
+// Review judges a range.
+func (r *Reviewer) Review(ctx context.Context, part int, tenures []incident.Tenure) ([]Docket, error) {
+	clear(r.latest[:])
 	r.suspects = incident.Suspects(tenures, r.Graphs[len(r.Graphs)/2], r.Thresholds)
 	clear(r.numbers)
 	for collector := range r.Catalog.Collectors {
@@ -87,11 +94,10 @@ func (r *Reviewer) Review(ctx context.Context, part int, tenures []incident.Tenu
 		r.revised = map[history.SlotID][]judge.Breach{}
 		r.pools.reset(r.Table)
 		if err := r.Table.Replay(ctx, collector, part, r); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
-	r.spinner.Thresholds = r.Thresholds
-	return r.claims, r.spinner.Spin(r.claims, r.outages, len(r.numbers)+1), r.rows.out.Flush()
+	return r.closeDockets(part)
 }
 
 // Sight is part of history.Watcher.
@@ -139,7 +145,7 @@ func (r *Reviewer) noteReach(id history.PrefixID, live uint32, time int64, risin
 	state := &r.prefixes[id]
 	if rising && state.down || !rising && !state.down && 4*live <= state.peak {
 		state.down, state.peak = !rising, live
-		r.outages = append(r.outages, incident.Outage{Prefix: r.number(id), Time: uint32(time / second)})
+		r.docket(id).outages.Add(incident.Outage{Prefix: r.number(id), Time: uint32(time / second)})
 	}
 	state.peak = max(state.peak, live)
 }

@@ -175,9 +175,9 @@ func (r *Reviewer) idle(id history.SlotID, breaches []judge.Breach) bool {
 
 // repeats reports whether the latest claims say the same of a prefix to the archive's end.
 func (r *Reviewer) repeats(prefix uint32, breaches []judge.Breach) bool {
-	const lasting, latest = incident.Baseline | incident.HeldAtEnd, 16
+	const lasting = incident.Baseline | incident.HeldAtEnd
 	for _, b := range breaches {
-		if !slices.ContainsFunc(r.claims[max(len(r.claims)-latest, 0):], func(c incident.Claim) bool {
+		if !slices.ContainsFunc(r.latest[:], func(c incident.Claim) bool {
 			return c.Prefix == prefix && c.Leaker == b.Leaker && c.To == b.To && c.Course&lasting == lasting
 		}) {
 			return false
@@ -219,6 +219,7 @@ func (r *Reviewer) record(id history.SlotID, time int64, cause history.Cause, ne
 		if claim.Checks.Has(judge.RLP) {
 			r.Adoption.of(judge.RLP.String(), claim.Setter).Violations++
 		}
-		r.claims = append(r.claims, claim)
+		r.docket(slot.Prefix).claims.Add(claim)
+		r.latest[r.claimed], r.claimed = claim, (r.claimed+1)%uint8(len(r.latest))
 	}
 }

@@ -1,7 +1,6 @@
 package review
 
 import (
-	"bufio"
 	"errors"
 	"io"
 	"slices"
@@ -35,18 +34,7 @@ type RowHead struct {
 	HeldAtEnd        bool
 }
 
-type rowWriter struct {
-	out  *bufio.Writer // it keeps its first error for Flush
-	size int64
-	head RowHead
-}
-
-func (w *rowWriter) write(data []byte) {
-	_, _ = w.out.Write(data)
-	w.size += int64(len(data))
-}
-
-// writeRow stores a route that ends, if the filters keep it, and says where.
+// writeRow stores a route that ends, if the filters keep it, and says where in its docket.
 func (r *Reviewer) writeRow(id history.SlotID, time int64, heldAtEnd bool) int64 {
 	slot, state := &r.Table.Slots[id], &r.slots[id]
 	path := r.Table.Attributes(slot.Path).Path()
@@ -58,22 +46,23 @@ func (r *Reviewer) writeRow(id history.SlotID, time int64, heldAtEnd bool) int64
 	if slot.Previous != 0 {
 		previous = r.Table.Attributes(slot.Previous).Path()
 	}
-	r.rows.head = RowHead{
+	r.head = RowHead{
 		First: slot.Since, Last: time, Prefix: r.Table.Prefixes[slot.Prefix].Prefix, Session: slot.Session, AddPath: slot.AddPath,
 		Alternatives: state.alternatives, lengths: [2]uint32{uint32(len(path)), uint32(len(previous))},
 		Verdicts: state.verdicts, RLPViolations: state.violations, ROV: state.rov, Signalled: r.paths[slot.Path].Signalled,
 		Mitigation: state.advice(), HeldAtEnd: heldAtEnd,
 	}
-	at := r.rows.size
-	r.rows.write(flat.Of(&r.rows.head))
-	r.rows.write(path)
-	r.rows.write(previous)
+	rows := &r.docket(slot.Prefix).rows
+	at := rows.Len()
+	rows.Add(flat.Of(&r.head)...)
+	rows.Add(path...)
+	rows.Add(previous...)
 	return at
 }
 
-// A RowReader reads a range's rows, fastest in their order.
+// A RowReader reads a docket's rows, fastest in their order.
 type RowReader struct {
-	file   io.ReaderAt
+	file   *flat.Reader
 	window []byte
 	start  int64 // of the window in the file
 	ahead  int
@@ -81,8 +70,16 @@ type RowReader struct {
 }
 
 // NewRowReader reads ahead by so many bytes.
-func NewRowReader(file io.ReaderAt, ahead int) *RowReader {
-	return &RowReader{file: file, ahead: ahead}
+func NewRowReader(ahead int) *RowReader { return &RowReader{ahead: ahead} }
+
+// Use opens the rows of a docket in dir for the time of a call.
+func (r *RowReader) Use(dir string, docket Docket, read func() error) (err error) {
+	if r.file, err = flat.Open(dir, docket.Rows); err != nil {
+		return err
+	}
+	defer r.file.Close()
+	r.window = r.window[:0]
+	return read()
 }
 
 // Read returns the row stored at an offset, valid until the next call, and the

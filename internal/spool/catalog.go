@@ -1,11 +1,14 @@
 package spool
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/gob"
 	"fmt"
 	"slices"
 	"time"
 
+	"leakscan/internal/flat"
 	"leakscan/mrtread"
 )
 
@@ -19,11 +22,10 @@ const maxReserved = 100_000_000
 // A Catalog orders the segments of an archive and numbers its sessions. It does
 // not depend on the order in which the inputs were given.
 type Catalog struct {
-	Segments    []*Segment // by collector and time
-	DuplicateOf map[*Segment]*Segment
+	Segments    []*Segment  // by collector and time
 	Collectors  []Collector // by name
 	Sessions    []Feed      // by collector, ASN and address
-	Floods      []Flood     // with the catalog's session numbers
+	Spooled     int64       // routes, withdrawals and lost sessions
 	First, Last int64
 	Warnings    []string
 }
@@ -33,14 +35,8 @@ type Collector struct {
 	Name                   string
 	First, Last            int64
 	FirstSession, Sessions uint32 // its sessions' numbers follow one another
+	FirstSegment, Segments int    // and so do its segments
 	LargestDump            int64  // its entries, up to maxReserved
-	sources                []source
-}
-
-// A source is a segment with the catalog's number for each of its sessions.
-type source struct {
-	*Segment
-	sessions []uint32
 }
 
 // A Feed is a session across all the files of its collector.
@@ -49,29 +45,50 @@ type Feed struct {
 	Collector int
 }
 
-// NewCatalog takes over the segments.
-func NewCatalog(segments []*Segment) *Catalog {
+// NewCatalog takes over the segments, whose spool files are in dir. It also returns
+// their floods, in order and with the catalog's session numbers.
+func NewCatalog(dir string, segments []*Segment) (*Catalog, []Flood, error) {
 	slices.SortFunc(segments, func(a, b *Segment) int {
 		return cmp.Or(
 			cmp.Compare(a.Input.Collector, b.Input.Collector), cmp.Compare(a.First, b.First),
 			cmp.Compare(min(b.RIBEntries, 1), min(a.RIBEntries, 1)), // a dump before the updates of its second
 			cmp.Compare(a.Last, b.Last), cmp.Compare(a.Input.Path, b.Input.Path))
 	})
-	c := &Catalog{Segments: segments, DuplicateOf: map[*Segment]*Segment{}}
-	for rest := segments; len(rest) > 0; {
-		count := 1
-		for count < len(rest) && rest[count].Input.Collector == rest[0].Input.Collector {
-			count++
+	c := &Catalog{Segments: segments}
+	var floods []Flood
+	for first, end := 0, 0; first < len(segments); first = end {
+		for end < len(segments) && segments[end].Input.Collector == segments[first].Input.Collector {
+			end++
 		}
-		c.addCollector(c.withoutDuplicates(rest[:count]))
-		rest = rest[count:]
+		c.markDuplicates(segments[first:end])
+		own := played(segments[first:end])
+		if len(own) == 0 {
+			continue
+		}
+		collector := Collector{Name: own[0].Input.Collector, First: own[0].First, FirstSession: uint32(len(c.Sessions)), FirstSegment: first, Segments: end - first}
+		more, err := c.addSessions(dir, own)
+		if err != nil {
+			return nil, nil, err
+		}
+		floods, collector.Sessions = append(floods, more...), uint32(len(c.Sessions))-collector.FirstSession
+		c.addCollector(collector, own)
 	}
-	return c
+	slices.SortFunc(floods, Flood.Compare)
+	return c, floods, nil
 }
 
-// withoutDuplicates keeps the longest of the files that begin alike, and drops
-// those without a record.
-func (c *Catalog) withoutDuplicates(segments []*Segment) (kept []*Segment) {
+// SegmentsOf lists the segments that build a collector's table.
+func (c *Catalog) SegmentsOf(collector int) []*Segment {
+	return played(c.Segments[c.Collectors[collector].FirstSegment:][:c.Collectors[collector].Segments])
+}
+
+// played leaves out duplicates, and segments without a record.
+func played(segments []*Segment) []*Segment {
+	return slices.DeleteFunc(slices.Clone(segments), func(s *Segment) bool { return s.DuplicateOf != "" || s.Last == 0 })
+}
+
+// markDuplicates keeps the longest of the files that begin alike.
+func (c *Catalog) markDuplicates(segments []*Segment) {
 	longest := map[uint64]*Segment{}
 	for _, s := range segments {
 		if best := longest[s.Fingerprint]; best == nil || s.Spooled > best.Spooled || s.Spooled == best.Spooled && best.Problem != "" {
@@ -79,35 +96,17 @@ func (c *Catalog) withoutDuplicates(segments []*Segment) (kept []*Segment) {
 		}
 	}
 	for _, s := range segments {
-		switch original := longest[s.Fingerprint]; {
-		case s.Spooled > 0 && original != s:
-			c.DuplicateOf[s] = original
-			c.Warnings = append(c.Warnings, fmt.Sprintf("%s: a duplicate of %s; read once", s.Input.Path, original.Input.Path))
-		case s.Last != 0:
-			kept = append(kept, s)
+		if original := longest[s.Fingerprint]; s.Spooled > 0 && original != s {
+			s.DuplicateOf = original.Input.Path
+			c.Warnings = append(c.Warnings, fmt.Sprintf("%s: a duplicate of %s; read once", s.Input.Path, s.DuplicateOf))
 		}
 	}
-	return kept
 }
 
-func (c *Catalog) addCollector(segments []*Segment) {
-	if len(segments) == 0 {
-		return
-	}
-	collector := Collector{Name: segments[0].Input.Collector, First: segments[0].First}
-	numbers := c.addSessions(segments)
-	collector.FirstSession, collector.Sessions = uint32(len(c.Sessions)-len(numbers)), uint32(len(numbers))
+func (c *Catalog) addCollector(collector Collector, segments []*Segment) {
 	var latest *Segment // the file of updates that reaches furthest
 	for _, s := range segments {
-		from := source{s, make([]uint32, len(s.Sessions))}
-		for i := range s.Sessions {
-			from.sessions[i] = numbers[s.Sessions[i].Peer]
-		}
-		for _, flood := range s.Floods {
-			flood.Session = from.sessions[flood.Session]
-			c.Floods = append(c.Floods, flood)
-		}
-		collector.sources, collector.Last = append(collector.sources, from), max(collector.Last, s.Last)
+		c.Spooled, collector.Last = c.Spooled+s.Spooled, max(collector.Last, s.Last)
 		if s.RIBEntries > 0 {
 			collector.LargestDump = min(max(collector.LargestDump, s.RIBEntries), maxReserved)
 			continue
@@ -127,30 +126,52 @@ func (c *Catalog) addCollector(segments []*Segment) {
 	c.Collectors = append(c.Collectors, collector)
 }
 
-func (c *Catalog) addSessions(segments []*Segment) map[mrtread.Peer]uint32 {
-	numbers := map[mrtread.Peer]uint32{}
+// addSessions numbers the sessions of the next collector, and returns their floods.
+func (c *Catalog) addSessions(dir string, segments []*Segment) (floods []Flood, _ error) {
 	var feeds []Feed
+	met := map[mrtread.Peer]uint32{} // in what order
 	for _, s := range segments {
-		for _, session := range s.Sessions {
-			if session.Excluded {
-				continue
+		roster, err := s.roster(dir)
+		if err != nil {
+			return nil, err
+		}
+		s.Sessions = make([]uint32, len(roster.Sessions))
+		for i, session := range roster.Sessions {
+			if order, seen := met[session.Peer]; seen && !session.Excluded {
+				feeds[order].add(session)
+			} else if !session.Excluded {
+				met[session.Peer], feeds = uint32(len(feeds)), append(feeds, Feed{session, len(c.Collectors)})
 			}
-			if number, seen := numbers[session.Peer]; seen {
-				feeds[number].add(session)
-			} else {
-				numbers[session.Peer] = uint32(len(feeds))
-				feeds = append(feeds, Feed{session, len(c.Collectors)})
-			}
+			s.Sessions[i] = met[session.Peer]
+		}
+		for _, flood := range roster.Floods {
+			floods = append(floods, Flood{s.Sessions[flood.Session], flood.Minute, flood.Routes})
 		}
 	}
 	slices.SortFunc(feeds, func(a, b Feed) int {
 		return cmp.Or(cmp.Compare(a.Peer.ASN, b.Peer.ASN), a.Peer.Addr.Compare(b.Peer.Addr))
 	})
+	numbers := make([]uint32, len(feeds))
 	for _, feed := range feeds {
-		numbers[feed.Peer] = uint32(len(c.Sessions))
-		c.Sessions = append(c.Sessions, feed)
+		numbers[met[feed.Peer]], c.Sessions = uint32(len(c.Sessions)), append(c.Sessions, feed)
 	}
-	return numbers
+	for _, s := range segments {
+		for i, order := range s.Sessions {
+			s.Sessions[i] = numbers[order]
+		}
+	}
+	for i := range floods {
+		floods[i].Session = numbers[floods[i].Session]
+	}
+	return floods, nil
+}
+
+func (s *Segment) roster(dir string) (r roster, _ error) {
+	encoded, err := flat.Load[byte](dir, flat.Tape{File: s.Spool, Extents: []flat.Extent{s.Roster}}, nil)
+	if err == nil && gob.NewDecoder(bytes.NewReader(encoded)).Decode(&r) != nil {
+		err = fmt.Errorf("%s: %w", s.Spool, errCorrupt)
+	}
+	return r, err
 }
 
 func (s *Session) add(later Session) {

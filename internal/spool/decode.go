@@ -50,7 +50,7 @@ func (w *Writer) Add(ctx context.Context, input mrtread.Input, o Options) (*Segm
 	reader := mrtread.NewReader(meter.Reader(ctx, file, o.Read), o.Jobs)
 	defer reader.Close()
 	for count := 0; reader.Next(); count++ {
-		if count%4096 == 0 && (ctx.Err() != nil || w.failed) {
+		if count%4096 == 0 && (ctx.Err() != nil || w.store.Err() != nil) {
 			break
 		}
 		d.record(reader.Record())
@@ -59,13 +59,14 @@ func (w *Writer) Add(ctx context.Context, input mrtread.Input, o Options) (*Segm
 		return nil, err
 	}
 	d.finish(reader.Stats(), reader.Err())
-	return d.segment, w.finish(d.segment)
+	return d.segment, w.finish(d.segment, &d.roster)
 }
 
 type decoder struct {
 	w       *Writer
 	options Options
 	segment *Segment
+	roster
 	minutes []Flood // by session, the minute being counted
 	signals []judge.Signal
 	scratch []byte
@@ -117,11 +118,11 @@ func (d *decoder) record(r *mrtread.Record) {
 }
 
 func (d *decoder) session(r *mrtread.Record) *Session {
-	for len(d.segment.Sessions) <= r.Session {
-		d.segment.Sessions = append(d.segment.Sessions, Session{Excluded: true}) // until it is heard from
+	for len(d.Sessions) <= r.Session {
+		d.Sessions = append(d.Sessions, Session{Excluded: true}) // until it is heard from
 		d.minutes = append(d.minutes, Flood{Session: uint32(len(d.minutes))})
 	}
-	session := &d.segment.Sessions[r.Session]
+	session := &d.Sessions[r.Session]
 	if session.Excluded {
 		session.Peer, session.Excluded = r.Peer, filter.Names(d.options.Exclude, r.Peer)
 	}
@@ -184,7 +185,7 @@ func (d *decoder) update(r *mrtread.Record, session *Session) {
 
 func (d *decoder) endMinute(counted *Flood) {
 	if counted.Routes >= floodRoutes {
-		d.segment.Floods = append(d.segment.Floods, *counted)
+		d.Floods = append(d.Floods, *counted)
 	}
 	counted.Routes = 0
 }
@@ -230,7 +231,7 @@ func (d *decoder) fingerprint(p Prefix) {
 	seen := binary.LittleEndian.AppendUint64(p.Netip().AppendTo(nil), uint64(d.w.time))
 	seen = append(seen, d.w.header...)
 	session, _ := binary.Uvarint(d.w.header[1:])
-	seen = d.segment.Sessions[session].Peer.Addr.AppendTo(seen)
+	seen = d.Sessions[session].Peer.Addr.AppendTo(seen)
 	d.segment.Fingerprint = xxh3.HashSeed(seen, d.segment.Fingerprint)
 }
 

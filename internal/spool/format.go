@@ -2,11 +2,16 @@
 // that an archive is unpacked once and each range can be replayed alone.
 //
 // A spool file holds segments, one for each input. A segment is a set of chunks
-// for each range, and an index of them. A chunk is a run of items, each a tag
-// and its operands.
+// for each range, an index of them, and a roster of its sessions. A chunk is a run
+// of items, each a tag and its operands.
 package spool
 
-import "leakscan/mrtread"
+import (
+	"cmp"
+
+	"leakscan/internal/flat"
+	"leakscan/mrtread"
+)
 
 // Tags up to 32 are the length of an IPv4 prefix, whose 4 bytes follow. A prefix
 // belongs to the announcement, table entry or withdrawal before it.
@@ -23,26 +28,36 @@ const (
 	tagDumpEnd               // a bit for each family that the dump held whole
 )
 
-// An extent places a chunk in its file.
-type extent struct{ Offset, Length int64 }
+// An indexEntry places a range's first chunk, and the list of its others. Most files have
+// no others, so that a range of them takes two reads.
+type indexEntry struct{ first, others flat.Extent }
 
 // A Segment describes one spooled input. Times are Unix microseconds.
 type Segment struct {
 	Input  mrtread.Input
 	Spool  string // the name of the spool file
 	Index  int64  // where the index lies in it
-	Chunks int64  // how many chunks the index lists
+	Roster flat.Extent
 
 	First, Last int64
 	Spooled     int64  // routes, withdrawals and lost sessions
 	Fingerprint uint64 // of the first of them: copies of a file agree on it
-	Sessions    []Session
-	Floods      []Flood
 
 	Stats                                  mrtread.Stats
 	Announcements, Withdrawals, RIBEntries int64
 	Problem                                string // why the input was not read to its end
 	Unusable                               bool   // nothing of it could be read
+
+	// The catalog sets these.
+	DuplicateOf string   // the input that is read in its place
+	Sessions    []uint32 // the catalog's number for each
+}
+
+// A roster is the bulk of what is known of a segment. It stays in the spool, since only
+// the catalog needs it, and an archive can have millions.
+type roster struct {
+	Sessions []Session
+	Floods   []Flood
 }
 
 // A Session is what an archive says of one peer, besides its routes.
@@ -61,6 +76,11 @@ type Session struct {
 // A Flood is a minute in which a peer announced a great many routes.
 type Flood struct {
 	Session, Minute, Routes uint32
+}
+
+// Compare orders by session and minute.
+func (f Flood) Compare(other Flood) int {
+	return cmp.Or(cmp.Compare(f.Session, other.Session), cmp.Compare(f.Minute, other.Minute))
 }
 
 // floodRoutes is far above a peer's usual churn in a minute, and below what it

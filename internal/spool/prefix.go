@@ -8,13 +8,13 @@ import (
 
 // Ranges is the number of parts into which the address space is split. It is
 // fixed, so that rows come in one order on any number of cores or machines.
-const Ranges = 64
+const Ranges = 256
 
 // Addresses are dealt to the ranges in blocks of these lengths: small enough to
 // balance the ranges, and large enough that few prefixes cover several blocks.
 const (
-	blockBits4 = 12
-	blockBits6 = 28
+	blockBits4 = 14
+	blockBits6 = 30
 )
 
 // A Prefix is a netip.Prefix without its pointer. The address starts at the top
@@ -84,13 +84,17 @@ func (p Prefix) Range() int {
 	return rangeOfBlock(first)
 }
 
-// touched has a bit for each range that holds part of the prefix.
-func (p Prefix) touched() (ranges uint64) {
+// touched yields each range that holds part of the prefix, once.
+func (p Prefix) touched(yield func(int) bool) {
+	var seen [Ranges / 64]uint64
 	first, count := p.blocks()
-	for block := first; block < first+count && ranges != 1<<Ranges-1; block++ {
-		ranges |= 1 << rangeOfBlock(block)
+	for block, left := first, Ranges; block < first+count && left > 0; block++ {
+		if r := rangeOfBlock(block); seen[r/64]>>(r%64)&1 == 0 {
+			if seen[r/64], left = seen[r/64]|1<<(r%64), left-1; !yield(r) {
+				return
+			}
+		}
 	}
-	return ranges
 }
 
 func (p Prefix) blocks() (first, count uint64) {

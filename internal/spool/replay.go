@@ -62,11 +62,11 @@ func (r *Reader) Close() {
 	clear(r.files)
 }
 
-// Replay hands one range of one collector to apply. Files that overlap in time,
+// Replay hands one range of one collector's segments to apply. Files that overlap in time,
 // such as a table dump and the updates around it, are merged by time; the order
 // within a file is kept.
-func (r *Reader) Replay(ctx context.Context, collector *Collector, part int, apply func(*Step)) error {
-	waiting := collector.sources
+func (r *Reader) Replay(ctx context.Context, segments []*Segment, part int, apply func(*Step)) error {
+	waiting := segments
 	var open []*cursor
 	for len(waiting)+len(open) > 0 {
 		if err := ctx.Err(); err != nil {
@@ -116,7 +116,7 @@ func earliest(open []*cursor) (next int, until int64) {
 type cursor struct {
 	file          *os.File
 	sessions      []uint32
-	chunks        []extent
+	chunks        []flat.Extent
 	buffer, items []byte
 	time          int64
 }
@@ -124,7 +124,7 @@ type cursor struct {
 // maxOpenFiles keeps a replay of a large batch within the usual limit of a process.
 const maxOpenFiles = 256
 
-func (r *Reader) open(from source, part int) (*cursor, error) {
+func (r *Reader) open(from *Segment, part int) (*cursor, error) {
 	file := r.files[from.Spool]
 	if file == nil {
 		var err error
@@ -136,24 +136,35 @@ func (r *Reader) open(from source, part int) (*cursor, error) {
 		}
 		r.files[from.Spool] = file
 	}
-	var bounds [2]int64
-	if _, err := file.ReadAt(flat.Bytes(bounds[:]), from.Index+int64(part)*8); err != nil {
+	chunks, err := chunksOf(file, from.Index, part)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name(), err)
 	}
-	if bounds[0] < 0 || bounds[0] > bounds[1] || bounds[1] > from.Chunks {
-		return nil, fmt.Errorf("%s: %w", file.Name(), errCorrupt)
-	}
-	c := &cursor{file: file, sessions: from.sessions, chunks: make([]extent, bounds[1]-bounds[0]), time: from.First}
-	if _, err := file.ReadAt(flat.Bytes(c.chunks), from.Index+(Ranges+1)*8+bounds[0]*16); err != nil {
-		return nil, fmt.Errorf("%s: %w", file.Name(), err)
-	}
-	if slices.ContainsFunc(c.chunks, func(e extent) bool { return e.Offset < 0 || e.Length <= 0 || e.Length > from.Index-e.Offset }) {
-		return nil, fmt.Errorf("%s: %w", file.Name(), errCorrupt)
-	}
+	c := &cursor{file: file, sessions: from.Sessions, chunks: chunks, time: from.First}
 	if last := len(r.spare) - 1; last >= 0 {
 		c.buffer, r.spare = r.spare[last], r.spare[:last]
 	}
 	return c, nil
+}
+
+// chunksOf reads the extents of a range from an index, before which they must all lie.
+func chunksOf(file *os.File, index int64, part int) ([]flat.Extent, error) {
+	var entry indexEntry
+	size := int64(len(flat.Of(&entry)))
+	if _, err := file.ReadAt(flat.Of(&entry), index+int64(part)*size); err != nil || entry == (indexEntry{}) {
+		return nil, err
+	}
+	astray := func(e flat.Extent) bool { return e.Offset < 0 || e.Length < 0 || e.Length > index-e.Offset }
+	if astray(entry.others) {
+		return nil, errCorrupt
+	}
+	chunks := make([]flat.Extent, 1+entry.others.Length/(size/2))
+	chunks[0] = entry.first
+	_, err := file.ReadAt(flat.Bytes(chunks[1:]), entry.others.Offset)
+	if slices.ContainsFunc(chunks, astray) {
+		return nil, errCorrupt
+	}
+	return chunks, err
 }
 
 // play applies steps until the chunk ends or the time reaches until.

@@ -5,10 +5,12 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
 
+	"leakscan/internal/flat"
 	"leakscan/internal/judge"
 	"leakscan/internal/mrtwrite"
 	"leakscan/internal/testarchive"
@@ -26,7 +28,7 @@ func TestPrefixAgreesWithNetip(t *testing.T) {
 		outer, inner := draw(), draw()
 		p, q := PrefixOf(outer), PrefixOf(inner)
 		covers := outer.Bits() < inner.Bits() && outer.Contains(inner.Addr())
-		if p.Netip() != outer || p.Covers(q) != covers || covers && (p.Compare(q) >= 0 || p.touched()>>q.Range()&1 == 0) {
+		if p.Netip() != outer || p.Covers(q) != covers || covers && (p.Compare(q) >= 0 || !slices.Contains(slices.Collect(p.touched), q.Range())) {
 			t.Errorf("%s and %s", outer, inner)
 		}
 	})
@@ -37,18 +39,20 @@ func spooled(t testing.TB) (dir string, catalog *Catalog) {
 	a.Send(mrtwrite.Route{Path: []uint32{1, 3}, Other: []mrtwrite.Attribute{mrtwrite.OTC(3)}}, netip.MustParsePrefix("::/0"), testarchive.Prefix)
 	a.After(1).Withdraw(1, testarchive.Prefix).State(a.Now, testarchive.Peer(1), mrtread.Established, 1)
 	dir = t.TempDir()
-	w, err := NewWriter(dir)
+	store, err := flat.NewStore(dir, "spool")
 	testenv.Must(t, err)
-	segment, err := w.Add(t.Context(), mrtread.Input{Path: a.File(t, "updates")}, Options{Codes: &judge.Codes{}})
+	segment, err := NewWriter(store).Add(t.Context(), mrtread.Input{Path: a.File(t, "updates")}, Options{Codes: &judge.Codes{}})
 	testenv.Must(t, err)
-	testenv.Must(t, w.Close())
-	return dir, NewCatalog([]*Segment{segment})
+	testenv.Must(t, store.Close(false))
+	catalog, _, err = NewCatalog(dir, []*Segment{segment})
+	testenv.Must(t, err)
+	return dir, catalog
 }
 
 func replay(t testing.TB, dir string, catalog *Catalog) (steps string, err error) {
 	r := Reader{Dir: dir}
 	defer r.Close()
-	err = r.Replay(t.Context(), &catalog.Collectors[0], PrefixOf(testarchive.Prefix).Range(), func(s *Step) {
+	err = r.Replay(t.Context(), catalog.SegmentsOf(0), PrefixOf(testarchive.Prefix).Range(), func(s *Step) {
 		steps += fmt.Sprint(s.Op-Announce, "@", s.Time/second-testarchive.Start)
 		for _, target := range s.Targets {
 			steps += " " + target.Prefix.Netip().String()

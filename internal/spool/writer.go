@@ -1,54 +1,47 @@
 package spool
 
 import (
-	"bufio"
+	"bytes"
 	"encoding/binary"
-	"math/bits"
-	"os"
-	"path/filepath"
+	"encoding/gob"
 
 	"leakscan/internal/flat"
 )
 
 // A range's items are written once they take this much, and at a segment's end.
-const chunkBytes = 64 << 10
+const chunkBytes = 32 << 10
 
-// A Writer appends segments to a spool file of its own.
+// A Writer appends segments to a store, which is their spool file.
 type Writer struct {
-	file   *os.File
-	failed bool
-	size   int64
-	out    *bufio.Writer // it keeps its first error
+	store  *flat.Store
 	ranges [Ranges]rangeBuffer
 
 	sightings sightings
 
 	time   int64
 	header []byte // the item that the next prefixes belong to
-	headed uint64 // a bit for each range that has it already
+	begun  uint64 // how many items were
 }
 
 type rangeBuffer struct {
 	items  []byte
 	time   int64
-	chunks []extent
+	headed uint64 // Writer.begun, if it has that item already
+	chunks []flat.Extent
 }
 
-// NewWriter makes a spool file with a new name in dir.
-func NewWriter(dir string) (*Writer, error) {
-	file, err := os.CreateTemp(dir, "spool-*")
-	if err != nil {
-		return nil, err
+// NewWriter writes to a store.
+func NewWriter(store *flat.Store) *Writer {
+	w := &Writer{store: store}
+	for r := range w.ranges {
+		w.ranges[r].items = make([]byte, 0, chunkBytes+chunkBytes/4)
 	}
-	return &Writer{file: file, out: bufio.NewWriterSize(file, chunkBytes)}, file.Chmod(0o644)
+	return w
 }
-
-// Close closes the file.
-func (w *Writer) Close() error { return w.file.Close() }
 
 // begin starts an item that prefixes, or a broadcast, complete.
 func (w *Writer) begin(tag byte, time int64) {
-	w.time, w.header, w.headed = time, append(w.header[:0], tag), 0
+	w.time, w.header, w.begun = time, append(w.header[:0], tag), w.begun+1
 }
 
 func (w *Writer) beginSession(tag byte, time int64, session int) {
@@ -70,7 +63,7 @@ func (w *Writer) head(r int) {
 		b.items = binary.LittleEndian.AppendUint64(append(b.items, tagTime), uint64(w.time))
 	}
 	b.items = append(b.items, w.header...)
-	w.headed |= 1 << r
+	b.headed = w.begun
 }
 
 func (w *Writer) broadcast() {
@@ -80,12 +73,11 @@ func (w *Writer) broadcast() {
 }
 
 func (w *Writer) prefix(p Prefix, pathID uint32) {
-	for ranges := p.touched(); ranges != 0; ranges &= ranges - 1 {
-		r := bits.TrailingZeros64(ranges)
-		if w.headed&(1<<r) == 0 {
+	for r := range p.touched {
+		b := &w.ranges[r]
+		if b.headed != w.begun {
 			w.head(r)
 		}
-		b := &w.ranges[r]
 		if pathID != 0 {
 			b.items = binary.LittleEndian.AppendUint32(append(b.items, tagPathID), pathID)
 		}
@@ -100,30 +92,25 @@ func (w *Writer) prefix(p Prefix, pathID uint32) {
 
 func (w *Writer) cut(b *rangeBuffer) {
 	if len(b.items) > 0 {
-		b.chunks = append(b.chunks, extent{w.size, int64(len(b.items))})
-		w.write(b.items)
-		b.items = b.items[:0]
+		b.chunks, b.items = append(b.chunks, w.store.Add(b.items)), b.items[:0]
 	}
 }
 
-func (w *Writer) write(data []byte) {
-	_, err := w.out.Write(data)
-	w.size, w.failed = w.size+int64(len(data)), err != nil
-}
-
-// finish ends a segment with its index: where each range's extents start, and
-// then the extents.
-func (w *Writer) finish(segment *Segment) error {
+// finish ends a segment with its roster and its index.
+func (w *Writer) finish(segment *Segment, roster *roster) error {
 	clear(w.sightings.recent[:])
-	var starts [Ranges + 1]int64
-	var chunks []extent
+	var index [Ranges]indexEntry
 	for r := range w.ranges {
-		w.cut(&w.ranges[r])
-		chunks = append(chunks, w.ranges[r].chunks...)
-		starts[r+1] = int64(len(chunks))
-		w.ranges[r].chunks = w.ranges[r].chunks[:0]
+		b := &w.ranges[r]
+		if w.cut(b); len(b.chunks) > 0 {
+			index[r], b.chunks = indexEntry{b.chunks[0], w.store.Add(flat.Bytes(b.chunks[1:]))}, b.chunks[:0]
+		}
 	}
-	segment.Spool, segment.Index, segment.Chunks = filepath.Base(w.file.Name()), w.size, int64(len(chunks))
-	w.write(append(flat.Bytes(starts[:]), flat.Bytes(chunks)...))
-	return w.out.Flush()
+	var encoded bytes.Buffer
+	if err := gob.NewEncoder(&encoded).Encode(roster); err != nil {
+		return err
+	}
+	segment.Spool, segment.Roster = w.store.Name(), w.store.Add(encoded.Bytes())
+	segment.Index = w.store.Add(flat.Bytes(index[:])).Offset
+	return w.store.Err()
 }

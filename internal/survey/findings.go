@@ -1,21 +1,19 @@
 package survey
 
 import (
-	"leakscan/internal/infer"
 	"leakscan/internal/spool"
 )
 
 // Findings are summed over ranges, in any order.
 type Findings struct {
-	Evidence []*infer.Evidence // for each period
-	Peers    []uint32          // the ASNs that the evidence numbers
-	Coverage [][2]int64        // by session and family; see FullFeeds
+	Peers    []uint32   // the ASNs that the evidence numbers
+	Coverage [][2]int64 // by session and family; see FullFeeds
 }
 
 // Merge adds the findings of other ranges.
 func (f *Findings) Merge(other *Findings) {
-	for period, evidence := range other.Evidence {
-		f.Evidence[period].Merge(evidence)
+	if f.Coverage == nil {
+		f.Peers, f.Coverage = other.Peers, make([][2]int64, len(other.Coverage))
 	}
 	for session, coverage := range other.Coverage {
 		f.Coverage[session][0] += coverage[0]

@@ -6,6 +6,7 @@ package survey
 import (
 	"context"
 
+	"leakscan/internal/flat"
 	"leakscan/internal/history"
 	"leakscan/internal/incident"
 	"leakscan/internal/infer"
@@ -18,6 +19,7 @@ const second = 1_000_000
 // A Surveyor surveys ranges one after another, for one goroutine.
 type Surveyor struct {
 	Findings
+	Evidence []*infer.Evidence // for each period
 
 	table   *history.Table
 	periods []int64 // when each period after the first begins
@@ -76,7 +78,7 @@ func (s *Surveyor) Survey(ctx context.Context, part int) ([]incident.Tenure, err
 // Learn is part of history.Watcher.
 func (s *Surveyor) Learn(id history.PathID) {
 	for int(id) >= len(s.paths) {
-		s.paths = append(s.paths, usage{})
+		s.paths = flat.Append(s.paths, usage{})
 	}
 	origin, _ := s.table.Attributes(id).Path().Origin()
 	s.paths[id] = usage{origin: origin}

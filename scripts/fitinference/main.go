@@ -15,6 +15,7 @@ import (
 	"os"
 	"strings"
 
+	"leakscan/internal/flat"
 	"leakscan/internal/history"
 	"leakscan/internal/incident"
 	"leakscan/internal/infer"
@@ -79,20 +80,22 @@ func readArchive(globs []string) (model *infer.Model, err error) {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	writer, err := spool.NewWriter(dir)
+	store, err := flat.NewStore(dir, "spool")
 	if err != nil {
 		return nil, err
 	}
-	defer writer.Close()
-	var segments []*spool.Segment
-	for _, input := range inputs {
-		segment, err := writer.Add(context.Background(), input, spool.Options{Codes: &judge.Codes{}})
-		if err != nil {
-			return nil, err
-		}
-		segments = append(segments, segment)
+	writer, segments := spool.NewWriter(store), make([]*spool.Segment, len(inputs))
+	for i := 0; i < len(inputs) && err == nil; i++ {
+		segments[i], err = writer.Add(context.Background(), inputs[i], spool.Options{Codes: &judge.Codes{}})
 	}
-	table := history.NewTable(spool.NewCatalog(segments), dir)
+	if err := errors.Join(err, store.Close(false)); err != nil {
+		return nil, err
+	}
+	catalog, _, err := spool.NewCatalog(dir, segments)
+	if err != nil {
+		return nil, err
+	}
+	table := history.NewTable(catalog, dir)
 	defer table.Close()
 	surveyor := survey.New(table, nil, incident.Defaults)
 	for part := range spool.Ranges {

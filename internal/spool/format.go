@@ -28,10 +28,6 @@ const (
 	tagDumpEnd               // a bit for each family that the dump held whole
 )
 
-// An indexEntry places a range's first chunk, and the list of its others. Most files have
-// no others, so that a range of them takes two reads.
-type indexEntry struct{ first, others flat.Extent }
-
 // A Segment describes one spooled input. Times are Unix microseconds.
 type Segment struct {
 	Input  mrtread.Input

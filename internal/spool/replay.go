@@ -48,10 +48,11 @@ var errCorrupt = errors.New("the spool is corrupt")
 
 // A Reader replays ranges. It keeps its buffers and files between replays.
 type Reader struct {
-	Dir   string
-	files map[string]*os.File
-	spare [][]byte
-	step  Step
+	Dir     string
+	files   map[string]*os.File
+	indexes indexes
+	spare   [][]byte
+	step    Step
 }
 
 // Close closes the spool files.
@@ -136,7 +137,7 @@ func (r *Reader) open(from *Segment, part int) (*cursor, error) {
 		}
 		r.files[from.Spool] = file
 	}
-	chunks, err := chunksOf(file, from.Index, part)
+	chunks, err := r.indexes.chunks(file, from, part)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name(), err)
 	}
@@ -145,26 +146,6 @@ func (r *Reader) open(from *Segment, part int) (*cursor, error) {
 		c.buffer, r.spare = r.spare[last], r.spare[:last]
 	}
 	return c, nil
-}
-
-// chunksOf reads the extents of a range from an index, before which they must all lie.
-func chunksOf(file *os.File, index int64, part int) ([]flat.Extent, error) {
-	var entry indexEntry
-	size := int64(len(flat.Of(&entry)))
-	if _, err := file.ReadAt(flat.Of(&entry), index+int64(part)*size); err != nil || entry == (indexEntry{}) {
-		return nil, err
-	}
-	astray := func(e flat.Extent) bool { return e.Offset < 0 || e.Length < 0 || e.Length > index-e.Offset }
-	if astray(entry.others) {
-		return nil, errCorrupt
-	}
-	chunks := make([]flat.Extent, 1+entry.others.Length/(size/2))
-	chunks[0] = entry.first
-	_, err := file.ReadAt(flat.Bytes(chunks[1:]), entry.others.Offset)
-	if slices.ContainsFunc(chunks, astray) {
-		return nil, errCorrupt
-	}
-	return chunks, err
 }
 
 // play applies steps until the chunk ends or the time reaches until.

@@ -73,6 +73,25 @@ func TestReplay(t *testing.T) {
 	}
 }
 
+func TestReplayOfMoreFilesThanIndexesAreKept(t *testing.T) {
+	dir, catalog := spooled(t)
+	segments := make([]*Segment, keptIndexes+10)
+	for i := range segments {
+		copied := *catalog.Segments[0]
+		segments[i] = &copied
+	}
+	r, entries := Reader{Dir: dir}, 0
+	defer r.Close()
+	testenv.Must(t, r.Replay(t.Context(), segments, PrefixOf(testarchive.Prefix).Range(), func(s *Step) {
+		if s.Op == Entry {
+			entries++
+		}
+	}))
+	if entries != len(segments) {
+		t.Errorf("%d entries from %d files", entries, len(segments))
+	}
+}
+
 // A spool that the disk has mangled may be misread or refused, but is survived.
 func FuzzReplay(f *testing.F) {
 	dir, catalog := spooled(f)

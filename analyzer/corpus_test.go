@@ -87,7 +87,13 @@ func TestCorpusFebruary2008(t *testing.T) {
 	}
 	reference, err := relations.Load(o.Known)
 	testenv.Must(t, err)
-	c := infer.Compare(scanFiles(t, analyzer.Options{}, days...).Periods[0].Graph, reference)
+	blind := scanFiles(t, analyzer.Options{}, days...)
+	// AS40633 is a route server, which only the file says.
+	if e := blind.Events[slices.IndexFunc(blind.Events, func(e analyzer.Event) bool { return e.Prefixes > 16_000 && !e.Standing })]; e.Leaker == 40633 &&
+		(e.Confidence != analyzer.Medium || !slices.Contains(e.Evidence, "leaker_uncertain")) {
+		t.Errorf("without the file, %s is %s, with %v", e.ID, e.Confidence, e.Evidence)
+	}
+	c := infer.Compare(blind.Periods[0].Graph, reference)
 	if nine := c.Bands[3].Ratio(); c.Guessed.Ratio() < 0.975 || c.Peerings.Ratio() < 0.85 || c.Decided.Ratio() < 0.985 || nine < 0.85 || nine > 0.97 {
 		t.Errorf("inference: %+v", c)
 	}

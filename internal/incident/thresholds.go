@@ -86,7 +86,7 @@ var leastReach = [...]float64{Turn: 0.6, Reorigination: 0.35, Internal: 0.35}
 // What a factor loses if the doubt holds for the whole event.
 const (
 	loopDoubt       = 0.8
-	uncertainDoubt  = 0.2
+	uncertainDoubt  = 0.3
 	unreliableDoubt = 0.7
 	huntingDoubt    = 0.7
 	briefDoubt      = 0.4

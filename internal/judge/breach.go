@@ -38,7 +38,7 @@ const (
 	UnknownIn       Traits = 1 << iota // the link that the route came in on has no label
 	UnknownOut                         // nor has the one that it left on
 	TypeGuessed                        // the type rests on the likelier label
-	LeakerUncertain                    // an earlier AS may be the one at fault
+	LeakerUncertain                    // another AS may be the one at fault
 	Contradicted                       // the archive contradicts a supplied label of either link
 	Looped                             // the leaker is inside a loop, as in path poisoning
 	RoleProven                         // a signal and the session's role prove it, whatever the labels
@@ -54,6 +54,8 @@ const (
 	signalBelief = 0.95
 	// A breach past an unknown hop is no surer than this.
 	uncertainBelief = 0.5
+	// From this size of its cone on, an AS is plainly in the business of transit.
+	providerCone = 10
 )
 
 func percent(belief float32) uint8 { return uint8(100*min(max(belief, 0), 1) + 0.5) }
@@ -77,13 +79,23 @@ func (j *Judge) breach(hop int) *Breach {
 		if hop > 0 {
 			b.From = j.ases[hop-1]
 		}
-		b.Traits |= Looped.when(j.inLoop(hop))
+		b.Traits |= Looped.when(j.inLoop(hop)) | LeakerUncertain.when(j.mayBeGoBetween(hop, in))
 	}
 	b.Traits |= UnknownIn.when(in.Direction == Uncharted) | UnknownOut.when(out.Direction == Uncharted) |
 		Contradicted.when(in.Contradicted || out.Contradicted)
 	j.classify(&b, in, out)
 	j.out.Breaches = append(j.out.Breaches, b)
 	return &j.out.Breaches[len(j.out.Breaches)-1]
+}
+
+// mayBeGoBetween reports whether the sender of a hop could be a route server or a sibling,
+// which would put the fault on the next AS. Paths alone show either as a customer of its
+// neighbours, and only their size makes that likely.
+func (j *Judge) mayBeGoBetween(hop int, in *Hop) bool {
+	out := &j.hops[hop]
+	return in.Source == relations.Inferred && in.Direction == Down && out.Source == relations.Inferred && out.Direction == Up &&
+		j.hops[hop+1].Direction != Down && hop+2 < len(j.hops) &&
+		j.Graph.ConeSize(in.Sender) < providerCone && j.Graph.ConeSize(out.Receiver) < providerCone
 }
 
 // discount lowers the belief in an inferred label. Valleys are far more common at

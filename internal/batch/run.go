@@ -116,8 +116,12 @@ func (b *Batch) marker(stage string, task int, state string) string {
 	return filepath.Join(b.dir, stateDir, fmt.Sprintf("%s-%d.%s", stage, task, state))
 }
 
-// Missing lists the tasks of a stage that are not done.
+// Missing lists the tasks of a stage that are not done. A finished plan has none, even if
+// a version with other stages ran it.
 func (b *Batch) Missing(stage analyzer.Stage) (tasks []int) {
+	if exists(b.marker(stageFinish, 0, "done")) {
+		return nil
+	}
 	for task := range stage.Tasks {
 		if !exists(b.marker(stage.Name, task, "done")) {
 			tasks = append(tasks, task)

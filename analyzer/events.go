@@ -63,6 +63,7 @@ func (s *Study) score(context.Context, int) error {
 	events, byDocket := make([]scoredEvent, len(found)), map[int][]int{}
 	for i := range found {
 		events[i] = scoredEvent{s.describeEvent(&found[i]), found[i].Episode}
+		found[i].Timeline = nil
 		byDocket[found[i].Example.Docket] = append(byDocket[found[i].Example.Docket], i)
 	}
 	rows := review.NewRowReader(512)

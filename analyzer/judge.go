@@ -17,7 +17,11 @@ import (
 )
 
 // routesPerDocket bounds the memory for claims, however long the archive. Tests lower it.
-var routesPerDocket int64 = 1 << 22
+var routesPerDocket int64 = 1 << 20
+
+// A group of leakers has about as many spells as a docket has claims if it stands for this
+// many times the routes. More than mostGroups would make the lists of extents too long.
+const docketsPerGroup, mostGroups = 16, 64
 
 // A judgement is what one worker left of its ranges, or all workers of all.
 type judgement struct {
@@ -80,6 +84,7 @@ func (s *Study) reviewSettings() (*review.Settings, error) {
 		Catalog: catalog, Graphs: inferred.graphs, Periods: turnsOf(inferred.Months), RPKI: exports, Peerlock: locks,
 		TrustROV: o.TrustSignalledROV, Filter: filter.Filter(o.Filter), AllRoutes: o.AllRoutes, Thresholds: o.thresholds(),
 		Dockets: 1 + int(catalog.Spooled/spool.Ranges/routesPerDocket),
+		Groups:  min(1+int(catalog.Spooled/routesPerDocket/docketsPerGroup), mostGroups),
 	}
 	for i := range catalog.Sessions {
 		session := &catalog.Sessions[i].Session

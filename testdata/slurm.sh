@@ -29,7 +29,7 @@ StateSaveLocation=$dir/state
 SlurmdSpoolDir=$dir/spool
 SlurmctldPidFile=$dir/slurmctld.pid
 SlurmdPidFile=$dir/slurmd.pid
-NodeName=$host NodeAddr=127.0.0.1 CPUs=4
+NodeName=$host NodeAddr=127.0.0.1 CPUs=4 RealMemory=4000
 PartitionName=all Nodes=ALL Default=YES State=UP
 CONF
 
@@ -57,7 +57,8 @@ daemons+=($!)
 await '[ "$(sinfo -h -o %t 2>/dev/null)" = idle ]'
 
 # The jobs are held, so that the task is sure to be cancelled before it runs.
-"$plan/submit.sh" --hold >"$dir/first.txt"
+LEAKSCAN_MERGE_MEM=900M "$plan/submit.sh" --hold --mem 500M >"$dir/first.txt"
+squeue -h -o '%j %m' >"$dir/memory.txt"
 scancel "$(sed -n 's/^judge: job //p' "$dir/first.txt" | head -n 1)_1"
 for job in $(squeue -h -o %F | sort -u); do scontrol release "$job" || true; done
 await '[ -z "$(squeue -h)" ]'

@@ -43,10 +43,13 @@ whose flags plan takes.`,
 		if err := plan.Save(*dir); err != nil {
 			return err
 		}
-		scratch, memory := plan.Estimate()
-		_, err = fmt.Fprintf(cmd.OutOrStdout(), "Planned %d files. Estimate: %.1f GB of scratch space, and %.1f GB of memory for the largest task.\n"+
-			"On Slurm:         sh %s --mem %dM\nOn this machine:  leakscan run %s\n", len(inputs), float64(scratch)/1e9, float64(memory)/1e9,
-			notation.Printable(notation.ShellWords(filepath.Join(*dir, batch.SubmitFile))), memory>>20, notation.Printable(notation.ShellWords(*dir)))
+		e := plan.Estimate(cmd.Context())
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), `Planned %d files, with about %.1f million routes.
+Estimate: %.1f GB of scratch space, and %.1f GB of memory a task, or %.1f GB where work is merged.
+On Slurm:         LEAKSCAN_MERGE_MEM=%dM sh %s --mem %dM
+On this machine:  leakscan run %s
+`, len(inputs), float64(e.Routes)/1e6, float64(e.Scratch)/1e9, float64(e.Memory)/1e9, float64(e.MergingMemory)/1e9, e.MergingMemory>>20,
+			notation.Printable(notation.ShellWords(filepath.Join(*dir, batch.SubmitFile))), e.Memory>>20, notation.Printable(notation.ShellWords(*dir)))
 		return err
 	}
 	return cmd

@@ -88,8 +88,9 @@ func TestSlurm(t *testing.T) {
 	for _, program := range []string{"sbatch", "slurmctld", "slurmd", "munged"} {
 		testenv.Program(t, program)
 	}
-	dir := planned(t, "4")
-	again := string(testenv.Output(t, testenv.Isolated(t, "slurm.sh", t.TempDir(), dir)))
+	dir, cluster := planned(t, "4"), t.TempDir()
+	again := string(testenv.Output(t, testenv.Isolated(t, "slurm.sh", cluster, dir)))
+	contains(t, testenv.Read(t, cluster, "memory.txt"), "leakscan-judge 500M", "leakscan-score 900M")
 	if !strings.HasPrefix(again, "judge: job") || strings.Count(again, "judge") != 1 {
 		t.Errorf("the second time it submitted:\n%s", again)
 	}

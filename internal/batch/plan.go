@@ -174,17 +174,3 @@ func reset(dir string, plan []byte) error {
 	text, err := json.Marshal(s)
 	return errors.Join(err, writeFile(filepath.Join(dir, stateDir, sealFile), text))
 }
-
-// Estimate is a rough guess at the scratch space, and at the memory of the largest
-// task, in bytes. docs/batch.md has the measurements behind it.
-func (p *Plan) Estimate() (scratch, memory int64) {
-	const scratchPerByte, allRoutesPerByte, baseMemory, memoryPerByte = 10, 25, 1 << 30, 0.01
-	total := int64(0)
-	for _, input := range p.Inputs {
-		total += input.Size
-	}
-	if scratch = total * scratchPerByte; p.Options.AllRoutes {
-		scratch += total * allRoutesPerByte
-	}
-	return scratch, baseMemory + int64(float64(total)*memoryPerByte)
-}

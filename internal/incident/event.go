@@ -42,7 +42,7 @@ type Scene struct {
 	Floods    []spool.Flood // by session and minute
 }
 
-// Events scores the episodes that were given routes, highest first.
+// Events scores the episodes that were given routes, highest first. It uses up the tallies.
 func Events(episodes []Episode, tallies Tallies, scene Scene) []Event {
 	var events []Event
 	fullFeeds := 0
@@ -57,6 +57,7 @@ func Events(episodes []Episode, tallies Tallies, scene Scene) []Event {
 		if t == nil {
 			continue
 		}
+		delete(tallies, int32(i))
 		t.compact()
 		s := scorer{Episode: &episodes[i], tally: t, fullFeeds: fullFeeds, archiveStart: seconds(scene.Catalog.First), event: describe(&episodes[i], t, scene.Catalog)}
 		s.countFloods(scene.Floods)

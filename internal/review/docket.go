@@ -19,14 +19,9 @@ type Docket struct {
 // Parts is the number of equal runs of dockets in which the big tables are written.
 const Parts = 64
 
-const (
-	// mostGroups of leakers keeps the list of extents short.
-	mostGroups = 64
-
-	// The open dockets of a range share so much memory for their claims, and each
-	// writes at least so much at a time.
-	heldBytes, leastWrite = 4 << 20, 128 << 10
-)
+// The open dockets of a range share so much memory for their claims, and each writes at
+// least so much at a time.
+const heldBytes, leastWrite = 4 << 20, 64 << 10
 
 type openDocket struct {
 	rows    flat.Queue[byte]
@@ -63,7 +58,7 @@ func (r *Reviewer) closeDockets(part int) ([]Docket, error) {
 		}
 		docket.Range, docket.Rows = part, open.rows.Finish()
 		spells := r.spinner.Spin(claims, outages, len(r.numbers)+1)
-		for _, group := range incident.ByLeaker(spells, claims, min(len(r.dockets), mostGroups)) {
+		for _, group := range incident.ByLeaker(spells, claims, r.Groups) {
 			r.store.Extend(&docket.Spells, flat.Bytes(group))
 		}
 		docket.Claims = flat.Save(r.store, claims)

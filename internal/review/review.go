@@ -30,6 +30,7 @@ type Settings struct {
 	AllRoutes  bool
 	Thresholds incident.Thresholds
 	Dockets    int // of each range
+	Groups     int // of leakers
 }
 
 // A Reviewer reviews ranges one after another, for one goroutine.

@@ -35,6 +35,9 @@ func (s *Study) decode(ctx context.Context, task int) error {
 			if err != nil {
 				return nil, err
 			}
+			if segment.Passing && !s.local { // a task that is done is never run again
+				return nil, fmt.Errorf("%s: %s", segment.Input.Path, segment.Problem)
+			}
 			segments = append(segments, segment)
 		}
 		return segments, nil

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"net/netip"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -154,6 +155,19 @@ func TestDuplicatesGapsAndBadFiles(t *testing.T) {
 	}
 	if got := notable(r); !slices.Equal(got, []string{"AS12 type 1, 50 prefixes, 600 to 4000, ended true"}) || r.Events[0].Routes != 50 || r.Totals().Announcements != 150 {
 		t.Errorf("%v of %+v", got, r.Totals())
+	}
+}
+
+// A folder stands in for a file that a shared file system fails to read.
+func TestTaskFailsWhereAnotherTryMayDoBetter(t *testing.T) {
+	for name, fails := range map[string]bool{t.TempDir(): true, testenv.File(t, "page", "<html>Gone</html>"): false} {
+		dir := t.TempDir()
+		study, err := analyzer.NewStudy(dir, []mrtread.Input{{Path: name}}, analyzer.Options{}, 1)
+		testenv.Must(t, err)
+		err = study.Run(t.Context(), "decode", 0)
+		if left, _ := os.ReadDir(dir); fails != (err != nil) || fails && (len(left) > 0 || !strings.Contains(err.Error(), name)) {
+			t.Errorf("%s: error %v, and %d scratch files", name, err, len(left))
+		}
 	}
 }
 

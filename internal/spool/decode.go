@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"io/fs"
 	"math"
 
 	"github.com/zeebo/xxh3"
@@ -44,6 +45,7 @@ func (w *Writer) Add(ctx context.Context, input mrtread.Input, o Options) (*Segm
 	file, err := input.Open()
 	if err != nil {
 		d.finish(mrtread.Stats{}, cmp.Or(errors.Unwrap(err), err))
+		d.segment.Passing = isPassing(err)
 		return d.segment, nil
 	}
 	defer file.Close()
@@ -59,7 +61,12 @@ func (w *Writer) Add(ctx context.Context, input mrtread.Input, o Options) (*Segm
 		return nil, err
 	}
 	d.finish(reader.Stats(), reader.Err())
+	d.segment.Passing = isPassing(reader.Err())
 	return d.segment, w.finish(d.segment, &d.roster)
+}
+
+func isPassing(err error) bool {
+	return errors.As(err, new(*fs.PathError)) && !errors.Is(err, fs.ErrPermission)
 }
 
 type decoder struct {

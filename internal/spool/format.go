@@ -43,6 +43,7 @@ type Segment struct {
 	Announcements, Withdrawals, RIBEntries int64
 	Problem                                string // why the input was not read to its end
 	Unusable                               bool   // nothing of it could be read
+	Passing                                bool   // the file system failed, so another try may do better
 
 	// The catalog sets these.
 	DuplicateOf string   // the input that is read in its place

@@ -2,6 +2,7 @@ package relations
 
 import (
 	"slices"
+	"sync"
 	"sync/atomic"
 )
 
@@ -22,7 +23,8 @@ const (
 )
 
 func (g *Graph) buildHierarchy() {
-	g.numbers = make(map[uint32]uint32, min(len(g.links)/2, mostASes))
+	expected := min(len(g.links)/2, mostASes)
+	g.numbers = make(map[uint32]uint32, expected)
 	each := func(visit func(list, other uint32)) {
 		list := func(asn, kind uint32) uint32 {
 			number := g.numbers[asn]
@@ -40,7 +42,7 @@ func (g *Graph) buildHierarchy() {
 		}
 	}
 	// A counting sort, which fills each list from its end.
-	g.starts = make([]uint32, 3)
+	g.starts = make([]uint32, 3, 2*expected+3)
 	each(func(list, _ uint32) { g.starts[list]++ })
 	for list := 1; list < len(g.starts); list++ {
 		g.starts[list] += g.starts[list-1]
@@ -70,20 +72,33 @@ func (g *Graph) Providers(asn uint32) []uint32 { return g.list(g.node(asn), prov
 // Customers returns an AS's customers, which the caller must not change.
 func (g *Graph) Customers(asn uint32) []uint32 { return g.list(g.node(asn), customers) }
 
-// reach counts the ASes that can be reached from one, until it meets the target.
-func reach(from uint32, next func(uint32) []uint32, target func(uint32) bool) (count int, met bool) {
-	seen, queue := map[uint32]struct{}{from: {}}, []uint32{from}
-	for i := 0; i < len(queue); i++ {
-		if target(queue[i]) {
-			return i, true
-		}
-		for _, asn := range next(queue[i]) {
-			if _, again := seen[asn]; !again {
-				seen[asn], queue = struct{}{}, append(queue, asn)
+// A walk is the memory of a search. Between searches no node is seen.
+type walk struct {
+	seen  []bool
+	queue []uint32
+}
+
+var walks = sync.Pool{New: func() any { return new(walk) }}
+
+// reach gives use the nodes that the lists of one kind lead to from a node, itself included.
+func (g *Graph) reach(from, kind uint32, use func(nodes []uint32)) {
+	w := walks.Get().(*walk)
+	defer walks.Put(w)
+	if len(w.seen) < len(g.coneSizes) {
+		w.seen = make([]bool, len(g.coneSizes))
+	}
+	w.seen[from], w.queue = true, append(w.queue[:0], from)
+	for i := 0; i < len(w.queue); i++ {
+		for _, asn := range g.list(w.queue[i], kind) {
+			if node := g.numbers[asn]; !w.seen[node] {
+				w.seen[node], w.queue = true, append(w.queue, node)
 			}
 		}
 	}
-	return len(queue), false
+	use(w.queue)
+	for _, node := range w.queue {
+		w.seen[node] = false
+	}
 }
 
 // ConeSize counts the ASes in a customer cone: the AS itself, its customers,
@@ -94,16 +109,18 @@ func (g *Graph) ConeSize(asn uint32) int {
 		return 1
 	}
 	if g.coneSizes[n].Load() == 0 {
-		size, _ := reach(asn, g.Customers, func(uint32) bool { return false })
-		g.coneSizes[n].Store(int32(size))
+		g.reach(n, customers, func(cone []uint32) { g.coneSizes[n].Store(int32(len(cone))) })
 	}
 	return int(g.coneSizes[n].Load())
 }
 
 // InCone reports whether an AS is in the customer cone of a provider.
 func (g *Graph) InCone(provider, asn uint32) bool {
-	_, met := reach(asn, g.Providers, func(above uint32) bool { return above == provider })
-	return met
+	inside := provider == asn
+	if top := g.node(provider); top != 0 {
+		g.reach(g.node(asn), providers, func(above []uint32) { inside = slices.Contains(above, top) })
+	}
+	return inside
 }
 
 // Clique returns the ASes at the top: those that a file's header or inference

@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"unsafe"
 )
 
@@ -19,11 +18,20 @@ func Bytes[T any](values []T) []byte {
 // Of is the memory of one value that holds no pointers.
 func Of[T any](value *T) []byte { return Bytes(unsafe.Slice(value, 1)) }
 
+// Reserve gives a slice at least a capacity. Unlike slices.Grow it does not touch the new
+// room, so what stays unused takes no memory.
+func Reserve[T any](values []T, capacity int) []T {
+	if capacity <= cap(values) {
+		return values
+	}
+	return append(make([]T, 0, capacity), values...)
+}
+
 // Append is append, but doubles a full slice. The builtin grows a large one by a quarter,
 // which leaves four times its size as garbage.
 func Append[T any](values []T, more ...T) []T {
 	if len(values)+len(more) > cap(values) {
-		values = slices.Grow(values, max(len(values)+1, len(more)))
+		values = Reserve(values, 2*len(values)+len(more))
 	}
 	return append(values, more...)
 }

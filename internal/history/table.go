@@ -9,8 +9,8 @@ package history
 import (
 	"context"
 	"math"
-	"slices"
 
+	"leakscan/internal/flat"
 	"leakscan/internal/spool"
 )
 
@@ -122,7 +122,7 @@ func (t *Table) Dumped(session uint32) bool {
 // archive's end closes every route and forgets every path.
 func (t *Table) Replay(ctx context.Context, collector, part int, w Watcher) error {
 	// Growing step by step would leave several times the table as garbage.
-	t.Slots = slices.Grow(t.Slots[:0], int(t.Catalog.Collectors[collector].LargestDump/spool.Ranges)*3/2)
+	t.Slots = flat.Reserve(t.Slots[:0], int(t.Catalog.Collectors[collector].LargestDump/spool.Ranges)*3/2)
 	t.Slots, t.Prefixes = append(t.Slots, Slot{}), append(t.Prefixes[:0], Prefix{})
 	t.watcher, t.part, t.now = w, part, math.MinInt64
 	t.sessions = append(t.sessions[:0], make([]session, len(t.Catalog.Sessions))...)

@@ -3,6 +3,7 @@ package review
 import (
 	"slices"
 
+	"leakscan/internal/flat"
 	"leakscan/internal/history"
 	"leakscan/internal/incident"
 	"leakscan/internal/judge"
@@ -30,7 +31,7 @@ func (s *slotState) clean() bool { return !s.leaked && !s.invalid }
 // Open is part of history.Watcher.
 func (r *Reviewer) Open(id history.SlotID) {
 	for int(id) >= len(r.slots) {
-		r.slots = append(slices.Grow(r.slots, cap(r.Table.Slots)-len(r.slots)), slotState{})
+		r.slots = append(flat.Reserve(r.slots, cap(r.Table.Slots)), slotState{})
 	}
 	slot, state := &r.Table.Slots[id], &r.slots[id]
 	path, prefix := &r.paths[slot.Path], r.prefix(slot.Prefix)

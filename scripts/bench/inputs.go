@@ -9,19 +9,36 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
+
+	"github.com/klauspost/compress/zstd"
 
 	"leakscan/internal/flat"
-	"leakscan/internal/stored"
 )
 
-// repeat writes copies of a plain MRT file, each nine hours after the last. It streams,
-// since the peak memory of this process would be counted for its children.
-func repeat(path string, count int) (copies []string, err error) {
-	for i := 0; i < count && err == nil; i++ {
-		copies = append(copies, fmt.Sprint(path, ".", i))
-		err = flat.Create(copies[i], func(out io.Writer) error { return shift(path, bufio.NewWriter(out), uint32(i*9*3600)) })
+// A packing stores a stream in a file.
+type packing func(file io.Writer, fill func(io.Writer) error) error
+
+func unpacked(file io.Writer, fill func(io.Writer) error) error { return fill(file) }
+
+func asZstd(file io.Writer, fill func(io.Writer) error) error {
+	packer, err := zstd.NewWriter(file, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20))
+	if err != nil {
+		return err
 	}
-	return copies, err
+	return errors.Join(fill(packer), packer.Close())
+}
+
+// repeat writes copies of a plain MRT file, each a step later than the last. It streams,
+// since the peak memory of this process would be counted for its children.
+func (b *bench) repeat(path string, count int, step time.Duration, pack packing) (copies []string) {
+	for i := 0; i < count && b.err == nil; i++ {
+		copies = append(copies, fmt.Sprint(path, ".", i))
+		b.err = flat.Create(copies[i], func(file io.Writer) error {
+			return pack(file, func(out io.Writer) error { return shift(path, bufio.NewWriter(out), uint32(i)*uint32(step.Seconds())) })
+		})
+	}
+	return copies
 }
 
 func shift(path string, out *bufio.Writer, seconds uint32) error {
@@ -42,9 +59,4 @@ func shift(path string, out *bufio.Writer, seconds uint32) error {
 		return out.Flush()
 	}
 	return err
-}
-
-func tableEntries(dir string) (float64, error) {
-	summary, err := stored.ReadSummary(dir)
-	return float64(summary.RIBEntries), err
 }

@@ -6,6 +6,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -17,11 +18,14 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"leakscan/internal/stored"
 )
 
 var (
 	day      = flag.String("day", "", "a glob for a day of bzip2 updates")
 	topology = flag.String("topology", "", "a CAIDA as-rel file, over which a large table dump is simulated")
+	days     = flag.Int("days", 0, "run nothing but a study of so many copies of the day; each takes 0.3 GB of temporary space")
 	rounds   = flag.Int("rounds", 3, "runs of each command, in turns; the quickest counts")
 )
 
@@ -33,12 +37,15 @@ func main() {
 	}
 	b := bench{dir: dir, leakscan: filepath.Join(dir, "leakscan")}
 	b.run("go", "build", "-o", b.leakscan, "leakscan/cmd/leakscan")
-	if files, _ := filepath.Glob(*day); len(files) > 0 {
+	switch files, _ := filepath.Glob(*day); {
+	case len(files) > 0 && *days > 0:
+		b.longStudy(files)
+	case len(files) > 0:
 		b.updates(files)
-	} else if *topology == "" {
-		b.err = errors.New("give -day, -topology or both")
+	case *topology == "" || *day != "":
+		b.err = errors.New("give -day with a glob that matches, -topology, or both")
 	}
-	if *topology != "" {
+	if *topology != "" && *days == 0 {
 		b.table()
 	}
 	if err := errors.Join(b.err, os.RemoveAll(dir)); err != nil {
@@ -95,20 +102,26 @@ func (b *bench) scan(args ...string) []string {
 	return append([]string{b.leakscan, "scan", "-o", filepath.Join(b.dir, "out")}, args...)
 }
 
+// routes counts those of the last scan.
+func (b *bench) routes() float64 {
+	summary, err := stored.ReadSummary(filepath.Join(b.dir, "out"))
+	b.err = cmp.Or(b.err, err)
+	return float64(summary.RIBEntries + summary.Announcements + summary.Withdrawals)
+}
+
 func (b *bench) updates(files []string) {
 	c := b.race(b.scan(append(files, "--jobs", "2")...), append([]string{"lbzip2", "-n2", "-dc"}, files...),
 		append([]string{"taskset", "-c", "0"}, b.scan(files...)...))
 	b.report("scan of the day", "# times lbzip2 -n2 (# s against # s); # MiB", c[0].wall/c[1].wall, c[0].wall, c[1].wall, c[0].mebibytes)
 	b.report("two cores against one", "# times as fast", c[2].wall/c[0].wall)
-	b.tasks("8 tasks on the day", c[0], files...)
+	b.eightTasks("8 tasks on the day", c[0], files...)
 
 	plain := filepath.Join(b.dir, "updates.mrt")
 	b.run(slices.Concat([]string{"sh", "-c", `lbzip2 -dc "$@" >"$0"`, plain}, files[:(len(files)+2)/3])...)
 	c = b.race([]string{b.leakscan, "dump", plain}, []string{"bgpdump", "-m", plain})
 	b.report("dump of a third, unpacked", "# times as fast as bgpdump -m (# s against # s)", c[1].wall/c[0].wall, c[0].wall, c[1].wall)
 
-	copies, err := repeat(plain, 10)
-	if b.err = errors.Join(b.err, err); b.err == nil {
+	if copies := b.repeat(plain, 10, 9*time.Hour, unpacked); b.err == nil {
 		c = b.race(b.scan(copies[0]), b.scan(copies...))
 		b.report("ten times those updates", "# times the time, # times the memory (# to # MiB)", c[1].wall/c[0].wall, c[1].mebibytes/c[0].mebibytes, c[0].mebibytes, c[1].mebibytes)
 	}
@@ -120,32 +133,9 @@ func (b *bench) table() {
 		"--prefixes", "14", "--duration", "0", "--noise", "0")
 	dump, _ := filepath.Glob(filepath.Join(dir, "archive", "*", "*", "bview.*"))
 	c := b.race(b.scan(append(dump, "--jobs", "2")...), append([]string{"gzip", "-dc"}, dump...), append([]string{"taskset", "-c", "0"}, b.scan(dump...)...))
-	routes, err := tableEntries(filepath.Join(b.dir, "out"))
-	b.err = errors.Join(b.err, err)
+	routes := b.routes()
 	b.report("scan of the table", "# times gzip -dc (# s against # s); # M routes, # bytes of memory each",
 		c[0].wall/c[1].wall, c[0].wall, c[1].wall, routes/1e6, c[0].mebibytes*(1<<20)/routes)
 	b.report("two cores against one", "# times as fast", c[2].wall/c[0].wall)
-	b.tasks("8 tasks on the table", c[0], dump...)
-}
-
-// tasks runs a plan as Slurm would, each task in a process of its own on one core.
-func (b *bench) tasks(work string, single cost, inputs ...string) {
-	dir := filepath.Join(b.dir, "plan")
-	defer os.RemoveAll(dir)
-	if b.run(append([]string{b.leakscan, "plan", "-o", dir, "--tasks", "8"}, inputs...)...); b.err != nil {
-		return
-	}
-	var pending []byte
-	pending, b.err = exec.Command(b.leakscan, "run", dir, "--pending", "8").Output()
-	var cpu, judging float64
-	for line := range strings.Lines(string(pending)) {
-		array := strings.Fields(line)
-		for task := range strings.SplitSeq(array[2], ",") {
-			c := b.run("taskset", "-c", "0", b.leakscan, "run", dir, array[0], task)
-			if cpu += c.cpu; array[0] == "judge" {
-				judging = max(judging, c.mebibytes)
-			}
-		}
-	}
-	b.report(work, "# times the CPU time of one scan (# s); judging takes # of its memory (# of # MiB)", cpu/single.cpu, single.cpu, judging/single.mebibytes, judging, single.mebibytes)
+	b.eightTasks("8 tasks on the table", c[0], dump...)
 }

@@ -59,6 +59,29 @@ func TestCorpusOrdinaryWindowsAreQuiet(t *testing.T) {
 	}
 }
 
+// In each window some peers fall back on a carrier, of which the updates show little else.
+func TestCorpusCarriersDoNotLeaveTheirCones(t *testing.T) {
+	for glob, carriers := range map[string][]uint32{
+		"ordinary/*.sg.*.0000.gz":      {1299, 7018},
+		"incidents/*/*.20080223.03*":   {1239, 3257, 3549},
+		"incidents/*/*.20080223.0316*": {1239, 3257, 3549},
+		"incidents/*/*.20080224.1722*": {3491},
+	} {
+		for _, e := range scanFiles(t, analyzer.Options{}, testenv.Corpus(t, glob)...).Events {
+			if e.Confidence == analyzer.High || slices.Contains(carriers, e.Leaker) && slices.Contains(e.Evidence, "outside_cone") && e.Confidence != analyzer.Low {
+				t.Errorf("%s: %s scores %v: %v", glob, e.ID, e.Score, e.Evidence)
+			}
+		}
+	}
+}
+
+func TestCorpusGuessedSizesMakeNoHighEvent(t *testing.T) {
+	e := scanFiles(t, analyzer.Options{}, testenv.Corpus(t, "incidents/*/*.20080223.1816*")...).Events[0]
+	if e.Leaker != 21219 || e.Confidence != analyzer.Medium || !slices.Contains(e.Evidence, "sizes_guessed") {
+		t.Errorf("%s scores %v: %v", e.ID, e.Score, e.Evidence)
+	}
+}
+
 // Hurricane Electric gives IPv6 transit over many of its IPv4 peerings.
 func TestCorpusFamiliesDiffer(t *testing.T) {
 	graph := scanFiles(t, analyzer.Options{}, testenv.Corpus(t, "ordinary/*201707*")...).Periods[0].Graph

@@ -3,13 +3,11 @@ package analyzer
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"leakscan/internal/flat"
 	"leakscan/internal/incident"
 	"leakscan/internal/review"
-	"leakscan/internal/spool"
 	"leakscan/relations"
 )
 
@@ -27,7 +25,6 @@ func (s *Study) group(ctx context.Context, _ int) error {
 	if err := errors.Join(errCatalog, errInferred, errJudged); err != nil {
 		return err
 	}
-	informed := len(s.options.Known.Relationships) > 0 || slices.ContainsFunc(catalog.Sessions, func(f spool.Feed) bool { return f.FirstDump != 0 })
 	periods := inferred.periods()
 	graph := func(at uint32) *relations.Graph { return GraphAt(periods, time.Unix(int64(at), 0)) }
 	return s.groupings.makeOne(ctx, func(store *flat.Store) (*grouping, error) {
@@ -38,7 +35,7 @@ func (s *Study) group(ctx context.Context, _ int) error {
 				return nil, err
 			}
 			var assigned []int32
-			out.Episodes, assigned = incident.Cut(out.Episodes, spells, graph, informed)
+			out.Episodes, assigned = incident.Cut(out.Episodes, spells, graph, s.blind(catalog))
 			for i, docket := range judged.Dockets {
 				count := flat.Count[incident.Spell](docket.Spells.Part(leakers))
 				store.Extend(&out.Assigned[i], flat.Bytes(assigned[:count]))

@@ -55,6 +55,11 @@ func turnsOf(months []time.Time) (turns []int64) {
 	return turns
 }
 
+// blind reports whether neither a file nor a table dump shows which links are usual.
+func (s *Study) blind(catalog *spool.Catalog) bool {
+	return len(s.options.Known.Relationships) == 0 && !slices.ContainsFunc(catalog.Sessions, func(f spool.Feed) bool { return f.FirstDump != 0 })
+}
+
 // infer labels the links of each period.
 func (s *Study) infer(ctx context.Context, _ int) error {
 	catalog, errCatalog := s.catalog()
@@ -85,7 +90,7 @@ func (s *Study) infer(ctx context.Context, _ int) error {
 			if err := errors.Join(errKnown, errEvidence, ctx.Err()); err != nil {
 				return nil, err
 			}
-			o := infer.Options{Known: known, NoInfer: s.options.NoInfer, ASPAs: exports.ASPAs(), Peers: findings.Peers, Date: month}
+			o := infer.Options{Known: known, NoInfer: s.options.NoInfer, Blind: s.blind(catalog), ASPAs: exports.ASPAs(), Peers: findings.Peers, Date: month}
 			if month.IsZero() {
 				o.Date = moment(catalog.First)
 			}

@@ -39,6 +39,7 @@ const (
 	OneOrigin         = "one_origin"
 	OnePeer           = "one_peer"
 	UnknownLinks      = "unknown_links"
+	SizesGuessed      = "sizes_guessed"
 	TypeGuessed       = "type_guessed"
 	LeakerUncertain   = "leaker_uncertain"
 	LabelContradicted = "label_contradicted"
@@ -85,6 +86,7 @@ var doubts = map[string]string{
 	OneOrigin:         "All its prefixes have one origin, so one change of route explains them.",
 	OnePeer:           "Only one peer saw it.",
 	UnknownLinks:      "A link at the leaker has no known relationship.",
+	SizesGuessed:      "No check backs it, and the sizes of ASes that speak for it come from less than a day of updates.",
 	TypeGuessed:       "The type rests on the likelier relationship of a link, not on a known one.",
 	LeakerUncertain:   "The path is faulty, but another AS on it may be the one at fault.",
 	LabelContradicted: "Lasting paths in the archive contradict the supplied relationship of a link at the leaker.",

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"leakscan/internal/infer"
 	"leakscan/internal/judge"
 	"leakscan/relations"
 )
@@ -20,6 +21,7 @@ type Episode struct {
 	OnsetEnd         uint32  // when nearly all of its spells had begun
 	Spells, Together int     // all, and the most that began within waveGap
 	Habit            float64 // if the leaker does this all day: the share of that day's spells in its other bursts
+	Blind            bool    // neither a file nor a table dump shows the usual links
 	Routes           int64
 	Weight           int64 // decides between episodes that claim the same route
 }
@@ -40,9 +42,9 @@ func (e *Episode) belief(in, out uint8, traits judge.Traits) float64 {
 
 // Cut appends the episodes of some leakers, given all their spells in any order, and
 // returns the episode of each spell. The graph is the one in force at a time, and
-// informed says whether a file or a table dump went into it.
-func Cut(episodes []Episode, spells []Spell, graph func(time uint32) *relations.Graph, informed bool) ([]Episode, []int32) {
-	c := cutter{graph: graph, informed: informed, episodes: episodes, assigned: make([]int32, len(spells))}
+// blind says that neither a file nor a table dump went into it.
+func Cut(episodes []Episode, spells []Spell, graph func(time uint32) *relations.Graph, blind bool) ([]Episode, []int32) {
+	c := cutter{graph: graph, blind: blind, episodes: episodes, assigned: make([]int32, len(spells))}
 	order := make([]member, len(spells))
 	for i := range spells {
 		order[i], c.assigned[i] = member{&spells[i], int32(i)}, NoEpisode
@@ -68,7 +70,7 @@ type member struct {
 
 type cutter struct {
 	graph    func(time uint32) *relations.Graph
-	informed bool
+	blind    bool
 	episodes []Episode
 	assigned []int32
 }
@@ -145,7 +147,7 @@ func inTrickle(minor []candidate, i int) bool {
 // weigh describes a burst. Its weak spells count only in the company of enough
 // strong ones; it does not stand without any.
 func (c *cutter) weigh(burst []member) (found candidate, stands bool) {
-	e := Episode{Leaker: burst[0].Leaker, Class: burst[0].Class}
+	e := Episode{Leaker: burst[0].Leaker, Class: burst[0].Class, Blind: c.blind}
 	e.Crowd = c.crowd(burst)
 	weak := func(m member) bool { return m.Checks == 0 && e.belief(m.In, m.Out, m.Traits) < weakBelief }
 	if strong := slices.DeleteFunc(slices.Clone(burst), weak); len(strong)*stragglers < len(burst) {
@@ -199,12 +201,21 @@ func (c *cutter) crowd(burst []member) float64 {
 		return 0
 	case first.Class == Reorigination:
 		return coneBelief
-	case len(sources) < coneRatio*len(c.graph(first.Start).Customers(first.Leaker)):
+	case len(sources) < coneRatio*c.customers(first):
 		return 0
-	case c.informed:
+	case !c.blind:
 		return coneBelief
 	}
 	return coneBelief * min(math.Log(float64(len(sources)))/math.Log(blindNeighbours), 1)
+}
+
+// customers is how many a spell's leaker is likely to have.
+func (c *cutter) customers(m member) int {
+	known := len(c.graph(m.Start).Customers(m.Leaker))
+	if c.blind {
+		return known * infer.BlindSample
+	}
+	return known
 }
 
 func (c *cutter) add(found candidate) {

@@ -59,7 +59,10 @@ func Events(episodes []Episode, tallies Tallies, scene Scene) []Event {
 		}
 		delete(tallies, int32(i))
 		t.compact()
-		s := scorer{Episode: &episodes[i], tally: t, fullFeeds: fullFeeds, archiveStart: seconds(scene.Catalog.First), event: describe(&episodes[i], t, scene.Catalog)}
+		s := scorer{
+			Episode: &episodes[i], tally: t, fullFeeds: fullFeeds, event: describe(&episodes[i], t, scene.Catalog),
+			archiveStart: seconds(scene.Catalog.First), archiveEnd: seconds(scene.Catalog.Last),
+		}
 		s.countFloods(scene.Floods)
 		s.score()
 		e := s.event

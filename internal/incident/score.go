@@ -18,6 +18,7 @@ type scorer struct {
 	*Episode
 	tally        *Tally
 	archiveStart uint32
+	archiveEnd   uint32
 	fullFeeds    int
 	event        Event
 	flooded      int64 // routes in the floods that its peers sent during its onset
@@ -27,6 +28,9 @@ func (s *scorer) score() {
 	f := Factors{s.size(), s.reach(), s.certainty(), s.change()}
 	if s.has(evidence.RoleProven, s.tally.Traits[bit(judge.RoleProven)] > 0) && !s.doubted() {
 		f = Factors{max(f.Size, provenFactor), 1, max(f.Certainty, provenFactor), max(f.Change, provenFactor)}
+	}
+	if s.has(evidence.SizesGuessed, s.guessed()) {
+		f.Certainty = min(f.Certainty, guessedScore/100/(f.Size*f.Reach*f.Change))
 	}
 	for _, factor := range []*float64{&f.Size, &f.Reach, &f.Certainty, &f.Change} {
 		*factor = math.Round(*factor*1000) / 1000
@@ -92,6 +96,12 @@ func (s *scorer) certainty() float64 {
 		certainty *= 1 - unreliableDoubt
 	}
 	return certainty
+}
+
+// guessed reports whether a turn is suspected only for the sizes of its ASes, as less than
+// a day of updates shows them. A wide leak speaks for itself.
+func (s *scorer) guessed() bool {
+	return s.Blind && s.archiveEnd-s.archiveStart < day && s.Class == Turn && s.tally.Checks == 0 && len(s.event.Victims) < wideOrigins
 }
 
 // doubted reports whether a lasting state rests on marks that are violated all

@@ -48,6 +48,8 @@ const (
 	// reaches that only with so many.
 	blindNeighbours = 1000
 
+	wideOrigins = 100 // a leak of so many is wide
+
 	// Marks are doubted from this many routes on, if half of them are violated.
 	unreliableRoutes = 20
 )
@@ -72,6 +74,7 @@ const (
 	fewFeeds          = 8 // reach is counted out of at least so many
 	provenFactor      = 0.85
 	standingChange    = 0.15
+	guessedScore      = 50.0 // the most for an event that rests on guessed sizes
 
 	unseenDoubt    = 0.55 // with neither start nor end seen
 	startCredit    = 0.7  // how much of that doubt a seen start removes

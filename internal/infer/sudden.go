@@ -34,17 +34,30 @@ func (t *topology) markSudden() {
 		slices.SortFunc(fresh, func(a, b int32) int { return cmp.Compare(t.sides[a].arc.First, t.sides[b].arc.First) })
 		customers := len(t.Known.Customers(n.asn))
 		fleeting := func(s int32) bool { return t.grade(s) == Fleeting }
-		lasting := 0
-		for _, s := range n.sides {
-			if best(t.sides[s].grade) > Fleeting {
-				lasting++
-			}
-		}
 		// A leak that has not ended can be told only from what a file says of the AS.
-		if !t.markCrowd(fresh, fleeting, max(customers, lasting)) {
+		if !t.markCrowd(fresh, fleeting, max(customers, t.usualLinks(n))) {
 			t.markCrowd(fresh, func(s int32) bool { return upward[s] }, customers)
 		}
 	}
+}
+
+// usualLinks is how many neighbours an AS learns routes from in ordinary times, going by
+// the archive. Updates alone show few of them, and a carrier would seem to leak whenever
+// one peer fell back on it; so there the neighbours that it serves speak for it too.
+func (t *topology) usualLinks(n *node) int {
+	lasting, served := 0, 0
+	for _, s := range n.sides {
+		if best(t.sides[s].grade) > Fleeting {
+			lasting++
+		}
+		if t.sides[s^1].arc != nil {
+			served++
+		}
+	}
+	if t.Blind {
+		return max(BlindSample*lasting, served)
+	}
+	return lasting
 }
 
 func (t *topology) knowsLinks() bool {

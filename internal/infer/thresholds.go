@@ -11,6 +11,8 @@ const (
 	suddenLinks  = 10
 	suddenWindow = 20 * 60
 	suddenRatio  = 2
+	// Updates alone are taken to show one in so many of an AS's lasting links.
+	BlindSample = 5
 
 	// The clique is looked for among so many of the largest ASes, and among at most one
 	// in cliqueShare.

@@ -11,7 +11,7 @@ const (
 	suddenLinks  = 10
 	suddenWindow = 20 * 60
 	suddenRatio  = 2
-	// Updates alone are taken to show one in so many of an AS's lasting links.
+	// BlindSample is how many lasting links an AS is taken to have for each that updates alone show.
 	BlindSample = 5
 
 	// The clique is looked for among so many of the largest ASes, and among at most one

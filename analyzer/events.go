@@ -58,7 +58,7 @@ func (s *Study) score(context.Context, int) error {
 		return err
 	}
 	s.tallies.kept = nil
-	scene := incident.Scene{Catalog: catalog, FullFeeds: inferred.FullFeeds, Floods: floods}
+	scene := incident.Scene{Catalog: catalog, FullFeeds: inferred.FullFeeds, Floods: floods, Blind: s.blind(catalog)}
 	found := slices.DeleteFunc(incident.Events(grouped.Episodes, tallies, scene), func(e incident.Event) bool { return e.Example.Merit == 0 })
 	events, byDocket := make([]scoredEvent, len(found)), map[int][]int{}
 	for i := range found {

@@ -21,7 +21,6 @@ type Episode struct {
 	OnsetEnd         uint32  // when nearly all of its spells had begun
 	Spells, Together int     // all, and the most that began within waveGap
 	Habit            float64 // if the leaker does this all day: the share of that day's spells in its other bursts
-	Blind            bool    // neither a file nor a table dump shows the usual links
 	Routes           int64
 	Weight           int64 // decides between episodes that claim the same route
 }
@@ -147,7 +146,7 @@ func inTrickle(minor []candidate, i int) bool {
 // weigh describes a burst. Its weak spells count only in the company of enough
 // strong ones; it does not stand without any.
 func (c *cutter) weigh(burst []member) (found candidate, stands bool) {
-	e := Episode{Leaker: burst[0].Leaker, Class: burst[0].Class, Blind: c.blind}
+	e := Episode{Leaker: burst[0].Leaker, Class: burst[0].Class}
 	e.Crowd = c.crowd(burst)
 	weak := func(m member) bool { return m.Checks == 0 && e.belief(m.In, m.Out, m.Traits) < weakBelief }
 	if strong := slices.DeleteFunc(slices.Clone(burst), weak); len(strong)*stragglers < len(burst) {

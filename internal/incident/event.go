@@ -40,6 +40,7 @@ type Scene struct {
 	Catalog   *spool.Catalog
 	FullFeeds []bool        // by session
 	Floods    []spool.Flood // by session and minute
+	Blind     bool          // neither a file nor a table dump shows the usual links
 }
 
 // Events scores the episodes that were given routes, highest first. It uses up the tallies.
@@ -51,6 +52,8 @@ func Events(episodes []Episode, tallies Tallies, scene Scene) []Event {
 			fullFeeds++
 		}
 	}
+	start, end := seconds(scene.Catalog.First), seconds(scene.Catalog.Last)
+	thin := scene.Blind && end-start < day
 	taken := map[string]int{}
 	for i := range episodes {
 		t := tallies[int32(i)]
@@ -59,10 +62,7 @@ func Events(episodes []Episode, tallies Tallies, scene Scene) []Event {
 		}
 		delete(tallies, int32(i))
 		t.compact()
-		s := scorer{
-			Episode: &episodes[i], tally: t, fullFeeds: fullFeeds, event: describe(&episodes[i], t, scene.Catalog),
-			archiveStart: seconds(scene.Catalog.First), archiveEnd: seconds(scene.Catalog.Last),
-		}
+		s := scorer{Episode: &episodes[i], tally: t, fullFeeds: fullFeeds, archiveStart: start, thin: thin, event: describe(&episodes[i], t, scene.Catalog)}
 		s.countFloods(scene.Floods)
 		s.score()
 		e := s.event

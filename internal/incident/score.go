@@ -18,7 +18,7 @@ type scorer struct {
 	*Episode
 	tally        *Tally
 	archiveStart uint32
-	archiveEnd   uint32
+	thin         bool // the archive is less than a day of updates, without a file or a table dump
 	fullFeeds    int
 	event        Event
 	flooded      int64 // routes in the floods that its peers sent during its onset
@@ -98,10 +98,10 @@ func (s *scorer) certainty() float64 {
 	return certainty
 }
 
-// guessed reports whether a turn is suspected only for the sizes of its ASes, as less than
-// a day of updates shows them. A wide leak speaks for itself.
+// guessed reports whether a turn is suspected only for the sizes of its ASes, as a thin
+// archive shows them. A wide leak speaks for itself.
 func (s *scorer) guessed() bool {
-	return s.Blind && s.archiveEnd-s.archiveStart < day && s.Class == Turn && s.tally.Checks == 0 && len(s.event.Victims) < wideOrigins
+	return s.thin && !s.Standing && s.Class == Turn && s.tally.Checks == 0 && len(s.event.Victims) < wideOrigins
 }
 
 // doubted reports whether a lasting state rests on marks that are violated all

@@ -91,8 +91,8 @@ func TestSameResultForAnyJobsAndTasks(t *testing.T) {
 	stages := open().Stages()
 	for at, stage := range stages {
 		o.Jobs = 1
-		for task := range stage.Tasks {
-			testenv.Must(t, open().Run(t.Context(), stage.Name, task))
+		for task := range stage.Tasks + 1 { // the first runs twice
+			testenv.Must(t, open().Run(t.Context(), stage.Name, task%stage.Tasks))
 		}
 		o.Jobs = 3 // a twin on another kind of node ends after its work was used
 		testenv.Must(t, open().Run(t.Context(), stages[max(at-1, 0)].Name, 0))

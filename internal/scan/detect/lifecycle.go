@@ -69,9 +69,9 @@ func (r *run) addBeliefs(s *Suspect) {
 
 // endings count how the routes of a run ended, but for those that another of them replaced.
 type endings struct {
-	all, stopped, repaired, held int
-	lastStop                     uint32
-	heldBy                       uint32 // a session that holds one
+	all, stopped, held int
+	lastStop           uint32
+	heldBy             uint32 // a session that holds one
 }
 
 func (e *endings) add(s *Suspect, runEnd uint32) {
@@ -79,9 +79,6 @@ func (e *endings) add(s *Suspect, runEnd uint32) {
 		return
 	}
 	e.all++
-	if s.LifeCycle.Has(Repaired) {
-		e.repaired++
-	}
 	if s.LifeCycle.Has(Stopped) {
 		e.stopped++
 		e.lastStop = max(e.lastStop, min(baseline.Seconds(s.Last), runEnd))
@@ -101,8 +98,7 @@ func (m *Merger) conclude(r *run, ends endings, wasHunting bool) {
 		r.End = max(ends.lastStop, r.Start)
 		length := r.End - r.Start
 		hunting := r.Class == Turn && length < huntingTime && (wasHunting || m.nearOutage(r.Span))
-		r.LifeCycle |= IntervalStopped | IntervalRepaired.When(2*ends.repaired > ends.stopped) |
-			IntervalBrief.When(length < briefTime) | IntervalHunting.When(hunting)
+		r.LifeCycle |= IntervalStopped | IntervalBrief.When(length < briefTime) | IntervalHunting.When(hunting)
 	}
 }
 

@@ -167,6 +167,7 @@ func (r recent) resume(suspects []Suspect, prefix spool.Prefix, entry *rib.Entry
 	for i := range suspects {
 		if s := &suspects[i]; s.Leaker == old.Leaker && ClassOf(s.Type) == ClassOf(old.Type) {
 			s.Reported = old.Reported
+			s.LifeCycle |= old.LifeCycle & Unsettled
 			return suspects
 		}
 	}

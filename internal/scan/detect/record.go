@@ -167,7 +167,8 @@ func (r *Detector) record(id rib.EntryID, time int64, cause rib.Cause, next rib.
 	}
 	dumped := baseline.Dumped(&r.Catalog.Sessions[entry.Session], prefix.Family(), entry.Since)
 	lifeCycle := InDump.When(entry.InDump) | Watched.When(entry.Settled || dumped) |
-		HeldAtEnd.When(cause == rib.ArchiveEnd) | Stopped.When(cause == rib.Withdrawn)
+		HeldAtEnd.When(cause == rib.ArchiveEnd) | Stopped.When(cause == rib.Withdrawn) |
+		Unsettled.When(r.entries[id].unsettled)
 	// Without a dump, what follows a suspect route may be the usual one coming back.
 	previous := &r.paths[entry.Previous]
 	displaces := entry.Previous != 0 && (dumped || len(previous.Violations) == 0)
@@ -183,7 +184,7 @@ func (r *Detector) record(id rib.EntryID, time int64, cause rib.Cause, next rib.
 		s.LifeCycle |= lifeCycle | Displaced.When(displaces && !previous.shares(&s.Violation))
 		if cause == rib.Replaced {
 			continued := r.paths[next].shares(&s.Violation)
-			s.LifeCycle |= Continued.When(continued) | (Stopped | Repaired).When(!continued)
+			s.LifeCycle |= Continued.When(continued) | Stopped.When(!continued)
 		}
 		if s.Checks.Has(verify.RLP) {
 			r.Adoption.of(verify.RLP.String(), s.Setter).Violations++

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"leakscan/internal/input/rpki"
+	"leakscan/internal/scan/baseline"
 	"leakscan/internal/scan/rib"
 	"leakscan/internal/scan/verify"
 	"leakscan/internal/scratch"
@@ -17,12 +18,13 @@ type entryState struct {
 	rov           rpki.State
 	mitigation    verify.Mitigation
 
-	invalid  bool // by its ROAs, or by a signalled state that is trusted
-	leaked   bool // as things stand now
-	reported bool // it is in an unfinished event of the baseline
-	pending  bool
-	stripped bool // it lacks a mark that it had on its way
-	revised  bool // its violations are not those of its path
+	invalid   bool // by its ROAs, or by a signalled state that is trusted
+	leaked    bool // as things stand now
+	reported  bool // it is in an unfinished event of the baseline
+	pending   bool
+	unsettled bool // see Unsettled
+	stripped  bool // it lacks a mark that it had on its way
+	revised   bool // its violations are not those of its path
 }
 
 func (s *entryState) clean() bool { return !s.leaked && !s.invalid }
@@ -60,6 +62,9 @@ func (r *Detector) Open(id rib.EntryID) {
 		return
 	}
 	path.routes++
+	if !entry.InDump && !r.maybeSuspect(id) && len(r.paths[entry.Previous].Violations) == 0 {
+		prefix.changed = baseline.Seconds(entry.Since)
+	}
 	state.reported = r.Table.Restoring() && prefix.unfinished
 	state.countAlternatives(prefix)
 	if r.maybeSuspect(id) || prefix.marked > 0 || r.pools.used() {
@@ -126,6 +131,8 @@ func (r *Detector) settle() {
 		}
 		if suspects := r.suspectsOf(id); !r.idle(id, suspects) {
 			r.weighAlternatives(id, shownOf(suspects))
+			entry := &r.Table.Entries[id]
+			r.entries[id].unsettled = baseline.Seconds(entry.Since)-r.prefixes[entry.Prefix].changed <= settlingTime
 		}
 	}
 	r.pending = r.pending[:0]
@@ -149,6 +156,9 @@ func (r *Detector) Close(id rib.EntryID, time int64, cause rib.Cause, next rib.P
 	}
 	if !inTable.Foreign && (r.AllRoutes || r.maybeSuspect(id)) {
 		r.record(id, time, cause, next)
+	}
+	if cause == rib.Withdrawn && !r.maybeSuspect(id) {
+		prefix.changed = baseline.Seconds(time)
 	}
 	if state.revised {
 		delete(r.revised, id)

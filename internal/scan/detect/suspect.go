@@ -41,8 +41,8 @@ const (
 	Watched                         // what its peer held before is known
 	Displaced                       // it replaced a route without this fault
 	Stopped                         // it was withdrawn, or replaced by a route without this fault
-	Repaired                        // the latter
-	Continued                       // it was replaced by a route with the same fault
+	_
+	Continued // it was replaced by a route with the same fault
 	HeldAtEnd
 	Cleared // an earlier scan suspected it, and this one does not
 
@@ -51,6 +51,9 @@ const (
 	Past
 	Finished
 	Stood
+
+	// Unsettled says that ordinary routes of its prefix had just changed when it arrived, as after a failure.
+	Unsettled
 )
 
 // Of an interval, and so of each of its routes.
@@ -58,7 +61,7 @@ const (
 	IntervalWatched   LifeCycle = 1 << (16 + iota)
 	IntervalDisplaced           // a route that had settled
 	IntervalStopped
-	IntervalRepaired
+	_
 	IntervalOpen
 	IntervalBrief
 	IntervalHunting   // it was brief, and the prefix was going down or coming up

@@ -110,24 +110,30 @@ func (f *eventsFlags) run(cmd *cobra.Command, dirs []string) error {
 	if err != nil {
 		return err
 	}
-	answer, err := study.Find(&f.Filter, f.by.Columns()...)
+	var answer *query.Answer
+	var groups []query.Group
+	if f.by == "" {
+		answer, err = study.Find(&f.Filter)
+	} else {
+		groups, answer, err = study.Count(&f.Filter, f.by)
+	}
 	if err != nil {
 		return err
 	}
 	err = writeOutput(cmd, "", func(out io.Writer) error {
 		switch {
-		case f.format == "text" && len(answer.Events) == 0:
+		case f.format == "text" && answer.Matches == 0:
 			_, err := fmt.Fprintln(out, f.nothingFound(study, answer))
 			return err
 		case f.by != "":
-			return f.printGroups(out, study, answer.Events)
+			return f.printGroups(out, study, groups)
 		}
 		return f.printEvents(out, answer.Events)
 	})
-	if f.format != "text" && len(answer.Events) == 0 {
+	if f.format != "text" && answer.Matches == 0 {
 		fmt.Fprintln(cmd.ErrOrStderr(), f.nothingFound(study, answer))
 	}
-	f.warnOfGaps(cmd, study, answer)
+	warnOfGaps(cmd, study, answer)
 	return err
 }
 
@@ -162,14 +168,10 @@ func (f *eventsFlags) nothingFound(study query.Study, answer *query.Answer) stri
 }
 
 // warnOfGaps says what the folders could not tell.
-func (f *eventsFlags) warnOfGaps(cmd *cobra.Command, study query.Study, answer *query.Answer) {
-	unsure := answer.Unsure
-	if f.by == query.Victim {
-		unsure += query.LackingVictims(answer.Events)
-	}
-	if unsure > 0 {
+func warnOfGaps(cmd *cobra.Command, study query.Study, answer *query.Answer) {
+	if answer.Unsure > 0 {
 		warn(cmd, fmt.Sprintf("of %s only the example route is known, since leaks does not have their routes; "+
-			"scan with --min-confidence low to keep them all", explain.Count(unsure, "event")))
+			"scan with --min-confidence low to keep them all", explain.Count(answer.Unsure, "event")))
 	}
 	if answer.NoCountry > 0 {
 		warn(cmd, fmt.Sprintf("the leaker's country is unknown in %s; scan with --names to record it",
@@ -216,11 +218,7 @@ func (f *eventsFlags) printEvents(out io.Writer, events []*query.Event) error {
 	return nil
 }
 
-func (f *eventsFlags) printGroups(out io.Writer, study query.Study, events []*query.Event) error {
-	if err := f.by.Load(events); err != nil {
-		return err
-	}
-	groups := f.by.Count(events)
+func (f *eventsFlags) printGroups(out io.Writer, study query.Study, groups []query.Group) error {
 	shown := groups[:f.shown(len(groups))]
 	if f.format != "text" {
 		return f.by.Schema().Write(table.Rows(shown), nil, table.Output{Format: table.Format(f.format), Writer: out})

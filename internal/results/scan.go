@@ -81,15 +81,29 @@ func decodeMembers(decoder *json.Decoder, wanted map[string]any) error {
 	return nil
 }
 
-// Events yields the events whose ids pass a test, with all their columns.
-func (s *Scan) Events(wanted func(id string) bool) iter.Seq2[*Event, error] {
+// An IDSet is a set of events, by their ids.
+type IDSet map[string]bool
+
+// Has tests the text of the column event_id.
+func (s IDSet) Has(id []byte) bool { return s[string(id)] }
+
+func idsOf(events []*analyzer.Event) IDSet {
+	ids := make(IDSet, len(events))
+	for _, e := range events {
+		ids[e.ID] = true
+	}
+	return ids
+}
+
+// Events yields some events with all their columns. The row is reused.
+func (s *Scan) Events(wanted IDSet) iter.Seq2[*Event, error] {
 	return func(yield func(*Event, error) bool) {
 		var names map[uint32]string // the first release has the leakers' names in its summary
 		if !s.HasDetails {
 			summary, _ := ReadSummary(s.Dir)
 			names = summary.Names
 		}
-		for e, err := range Events.LoadWhere(s.Dir, func(e *Event) bool { return wanted(e.ID) }) {
+		for e, err := range Events.LoadByText(s.Dir, wanted.Has) {
 			if err == nil {
 				e.LeakerName = cmp.Or(e.LeakerName, names[e.Leaker])
 				e.ExampleASPath = decodePath(e.ExamplePath)
@@ -191,12 +205,25 @@ func hasAny[R any](rows iter.Seq2[*R, error]) (bool, error) {
 	return false, nil
 }
 
-// Prefixes yields the prefixes of some events that pass a test. Rows of other events may be among them.
-func (s *Scan) Prefixes(events []*analyzer.Event, keep func(netip.Prefix) bool) iter.Seq2[*LeakedPrefix, error] {
+// Prefixes yields the prefixes of some events. Rows of other events may be among them.
+func (s *Scan) Prefixes(events []*analyzer.Event) iter.Seq2[*LeakedPrefix, error] {
 	if Prefixes.In(s.Dir) {
-		schema := Prefixes.Only("prefix", "event_id", "victim_asn", "route_count")
-		return schema.LoadWhere(s.Dir, func(p *LeakedPrefix) bool { return keep(p.Prefix) })
+		return Prefixes.LoadByText(s.Dir, idsOf(events).Has)
 	}
+	return s.derivePrefixes(events, func(netip.Prefix) bool { return true })
+}
+
+// Overlapping yields the event and prefix of the leaked prefixes that overlap a wanted one. A scan
+// without details needs its events for that.
+func (s *Scan) Overlapping(wanted []netip.Prefix, events []*analyzer.Event) iter.Seq2[*LeakedPrefix, error] {
+	sought := newPrefixSearch(wanted)
+	if Prefixes.In(s.Dir) {
+		return Prefixes.Only("prefix", "event_id").LoadByText(s.Dir, sought.overlapsText)
+	}
+	return s.derivePrefixes(events, sought.overlaps)
+}
+
+func (s *Scan) derivePrefixes(events []*analyzer.Event, keep func(netip.Prefix) bool) iter.Seq2[*LeakedPrefix, error] {
 	columns := []string{"prefix", "event_id", "origin_asn", "previous_path"}
 	return derive(s, events, columns, func(r *route) bool { return keep(r.Prefix) }, (*Digest).Prefixes)
 }
@@ -214,12 +241,25 @@ func (s *Scan) Spread(events []*analyzer.Event, depth int) iter.Seq2[*Branch, er
 	})
 }
 
-// Victims yields the victims of some events that pass a test. Rows of other events may be among them.
-func (s *Scan) Victims(events []*analyzer.Event, keep func(asn uint32) bool) iter.Seq2[*Victim, error] {
+// Victims yields the victims of some events. Rows of other events may be among them.
+func (s *Scan) Victims(events []*analyzer.Event) iter.Seq2[*Victim, error] {
+	if Victims.In(s.Dir) {
+		return Victims.LoadByText(s.Dir, idsOf(events).Has)
+	}
+	return s.deriveVictims(events, func(uint32) bool { return true })
+}
+
+// AsVictims yields the rows of Victims that name one of some ASes. A scan without details needs its
+// events for that.
+func (s *Scan) AsVictims(asns []uint32, events []*analyzer.Event) iter.Seq2[*Victim, error] {
 	if Victims.In(s.Dir) {
 		schema := Victims.Only("asn", "event_id", "prefix_count", "route_count")
-		return schema.LoadWhere(s.Dir, func(v *Victim) bool { return keep(v.ASN) })
+		return schema.LoadWhere(s.Dir, func(v *Victim) bool { return slices.Contains(asns, v.ASN) })
 	}
+	return s.deriveVictims(events, func(asn uint32) bool { return slices.Contains(asns, asn) })
+}
+
+func (s *Scan) deriveVictims(events []*analyzer.Event, keep func(asn uint32) bool) iter.Seq2[*Victim, error] {
 	falseOrigins := ASNSet{}
 	for _, e := range events {
 		if e.Type == 5 && slices.ContainsFunc(e.Owners, keep) {

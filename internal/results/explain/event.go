@@ -56,7 +56,7 @@ func WriteEvent(out io.Writer, e *query.Event, events []*query.Event) error {
 
 // exampleRoute is nil if the event's routes are not stored.
 func exampleRoute(e *query.Event) (*analyzer.Route, error) {
-	for r, err := range results.Leaks.LoadWhere(e.Scan.Dir, func(r *analyzer.Route) bool { return r.EventID == e.ID }) {
+	for r, err := range results.Leaks.LoadByText(e.Scan.Dir, results.IDSet{e.ID: true}.Has) {
 		if err != nil || r.Prefix == e.ExamplePrefix && r.Path == e.ExamplePath {
 			return r, err
 		}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"leakscan/analyzer"
 	"leakscan/internal/results/explain"
 	"leakscan/internal/results/query"
 )
@@ -45,6 +44,8 @@ func (a timeAxis) bin(t time.Time) int { return min(max(int((t.Unix()-a.Start)/a
 type overview struct {
 	Bins                  [][len(explain.Types) - 1]int // events by start and type
 	Leakers, Victims, Via []rank
+
+	counters map[query.Key]*query.Counter
 }
 
 type rank struct {
@@ -53,28 +54,33 @@ type rank struct {
 	highest          *query.Event
 }
 
-func describeOverviews(all []*query.Event, axis timeAxis) map[analyzer.Confidence]*overview {
-	overviews := map[analyzer.Confidence]*overview{}
-	for _, least := range []analyzer.Confidence{analyzer.Low, analyzer.Medium, analyzer.High} {
-		events := slices.DeleteFunc(slices.Clone(all),
-			func(e *query.Event) bool { return !e.Confidence.AtLeast(least) })
-		o := &overview{
-			Bins:    make([][len(explain.Types) - 1]int, axis.Bins),
-			Leakers: ranks(query.Leaker, events), Victims: ranks(query.Victim, events), Via: ranks(query.Via, events),
-		}
-		for _, e := range events {
-			if e.Type >= 1 && e.Type < len(explain.Types) {
-				o.Bins[axis.bin(e.Start)][e.Type-1]++
-			}
-		}
-		overviews[least] = o
+func newOverview(axis timeAxis) *overview {
+	o := &overview{Bins: make([][len(explain.Types) - 1]int, axis.Bins), counters: map[query.Key]*query.Counter{}}
+	for _, key := range rankedKeys {
+		o.counters[key] = query.NewCounter(key)
 	}
-	return overviews
+	return o
+}
+
+func (o *overview) add(e *query.Event, axis timeAxis) {
+	for _, key := range rankedKeys {
+		o.counters[key].Add(e)
+	}
+	if e.Type >= 1 && e.Type < len(explain.Types) {
+		o.Bins[axis.bin(e.Start)][e.Type-1]++
+	}
+}
+
+// finish ranks the ASes, and lets go of the events that only the counters held.
+func (o *overview) finish() {
+	o.Leakers = ranks(o.counters[query.Leaker].Groups())
+	o.Victims = ranks(o.counters[query.Victim].Groups())
+	o.Via = ranks(o.counters[query.Via].Groups())
+	o.counters = nil
 }
 
 // ranks has the ASes with most events, and those with most prefixes.
-func ranks(key query.Key, events []*query.Event) []rank {
-	groups := key.Count(events)
+func ranks(groups []query.Group) []rank {
 	top := first(groups, mostRanked)
 	slices.SortStableFunc(groups, func(a, b query.Group) int { return cmp.Compare(b.Prefixes, a.Prefixes) })
 	for _, g := range first(groups, mostRanked) {

@@ -3,15 +3,18 @@
 package page
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"encoding/json"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
 	"leakscan/analyzer"
 	"leakscan/internal/buildinfo"
+	"leakscan/internal/results"
 	"leakscan/internal/results/explain"
 	"leakscan/internal/results/query"
 )
@@ -66,58 +69,88 @@ func part(name string) string {
 }
 
 func describe(ctx context.Context, s query.Study) (*data, error) {
-	answer, err := s.Find(&query.Filter{}, "start_time", "leak_type", "leaker_asn", "to_asns", "prefix_count")
-	if err != nil {
-		return nil, err
-	}
-	all := answer.Events
-	for _, key := range rankedKeys {
-		if err := key.Load(all); err != nil {
-			return nil, err
-		}
-	}
 	d := &data{
 		Version: buildinfo.Version, Types: explain.Types[1:], WeightsNote: explain.WeightsNote,
-		Totals: map[analyzer.Confidence]int{},
+		Totals: map[analyzer.Confidence]int{}, Time: newTimeAxis(s.Span()),
+		Overviews: map[analyzer.Confidence]*overview{},
 	}
-	for _, e := range all {
-		d.Totals[e.Confidence]++
+	chosen, err := d.survey(s)
+	if err != nil {
+		return nil, err
 	}
 	d.Study, err = describeStudy(s)
 	if err != nil {
 		return nil, err
 	}
-	d.Time = newTimeAxis(s.Span())
-	d.Overviews = describeOverviews(all, d.Time)
-	events, err := describeEvents(ctx, choose(all, d.Overviews))
+	events, err := describeEvents(ctx, chosen)
 	if err != nil {
 		return nil, err
 	}
 	return d, d.pack(s, events)
 }
 
+// survey counts every event of the study, and returns those for the page.
+func (d *data) survey(s query.Study) ([]*query.Event, error) {
+	for _, least := range []analyzer.Confidence{analyzer.Low, analyzer.Medium, analyzer.High} {
+		d.Overviews[least] = newOverview(d.Time)
+	}
+	list := shortlist{ofScan: map[*results.Scan]*query.Event{}}
+	// Counting by day loads the start and type, which the bins need.
+	_, err := s.Visit(&query.Filter{}, append([]query.Key{query.Day}, rankedKeys...), func(e *query.Event) {
+		d.Totals[e.Confidence]++
+		list.add(e)
+		for least, o := range d.Overviews {
+			if e.Confidence.AtLeast(least) {
+				o.add(e, d.Time)
+			}
+		}
+	})
+	var ranked []*query.Event
+	for _, o := range d.Overviews {
+		o.finish()
+		for _, rank := range slices.Concat(o.Leakers, o.Victims, o.Via) {
+			ranked = append(ranked, rank.highest)
+		}
+	}
+	return list.choose(ranked), err
+}
+
 const mostEvents = 2500
+
+// A shortlist keeps the highest events of a study, and the highest of each scan.
+type shortlist struct {
+	highest []*query.Event
+	lowest  *query.Event // that can still be among them; nil while there is room
+	ofScan  map[*results.Scan]*query.Event
+}
+
+func (s *shortlist) add(e *query.Event) {
+	if best := s.ofScan[e.Scan]; best == nil || e.Score > best.Score {
+		s.ofScan[e.Scan] = e
+	}
+	if s.lowest != nil && e.Score <= s.lowest.Score {
+		return
+	}
+	s.highest = append(s.highest, e)
+	if len(s.highest) == 2*mostEvents {
+		query.SortByScore(s.highest)
+		s.highest = s.highest[:mostEvents]
+		s.lowest = s.highest[mostEvents-1]
+	}
+}
 
 // choose picks the events of the page, in the order in which they get room: the highest of each scan and
 // of each AS that an overview ranks, so that all of those lead somewhere, and then the highest of the rest.
-func choose(all []*query.Event, overviews map[analyzer.Confidence]*overview) []*query.Event {
-	preferred := map[*query.Event]bool{}
-	for _, o := range overviews {
-		for _, rank := range slices.Concat(o.Leakers, o.Victims, o.Via) {
-			preferred[rank.highest] = true
-		}
-	}
-	represented := map[string]bool{}
-	var chosen, rest []*query.Event
-	for _, e := range all {
-		if preferred[e] || !represented[e.Scan.Dir] && len(represented) < mostEvents/2 {
-			chosen = append(chosen, e)
-			represented[e.Scan.Dir] = true
-		} else if len(rest) < mostEvents {
-			rest = append(rest, e)
-		}
-	}
-	return first(append(chosen, rest...), mostEvents)
+func (s *shortlist) choose(ranked []*query.Event) []*query.Event {
+	ofScans := first(slices.SortedFunc(maps.Values(s.ofScan), higherFirst), mostEvents/2)
+	preferred := slices.Compact(slices.SortedFunc(slices.Values(append(ofScans, ranked...)), higherFirst))
+	rest := slices.DeleteFunc(s.highest, func(e *query.Event) bool { return slices.Contains(preferred, e) })
+	query.SortByScore(rest)
+	return first(append(preferred, rest...), mostEvents)
+}
+
+func higherFirst(a, b *query.Event) int {
+	return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(a.ID, b.ID))
 }
 
 // first is a copy of the start of a list, and never nil, which JSON would spell as null.

@@ -70,8 +70,8 @@ func (k Key) Tallies() []Tally {
 // IsAS reports whether the key's values are ASNs.
 func (k Key) IsAS() bool { return k == Leaker || k == Victim || k == Via }
 
-// Columns names the columns of events that counting by the key reads.
-func (k Key) Columns() []string {
+// columns names the columns of events that counting by the key reads.
+func (k Key) columns() []string {
 	own := map[Key][]string{
 		Day: {"start_time", "leak_type"}, Type: {"leak_type"}, Leaker: {"leaker_asn", "start_time"}, Via: {"to_asns"},
 		Country: {"leaker_country"},
@@ -79,8 +79,8 @@ func (k Key) Columns() []string {
 	return append(own[k], "prefix_count")
 }
 
-// Load reads what else counting by the key needs.
-func (k Key) Load(events []*Event) error {
+// load reads what else counting by the key needs.
+func (k Key) load(events []*Event) error {
 	switch k {
 	case Victim:
 		return LoadVictims(events)
@@ -103,53 +103,94 @@ func (k Key) Schema() *table.Schema[Group] {
 	return &table.Schema[Group]{Name: "groups", Columns: columns}
 }
 
-// Count groups events, which come highest first. Days and types are in their own order; of the other
-// keys, the group with most events is first.
-func (k Key) Count(events []*Event) []Group {
-	var groups []Group
-	places := map[Value]int{}
-	for _, e := range events {
-		k.values(e, func(value Value, prefixes int64) {
-			place, known := places[value]
-			if !known {
-				place = len(groups)
-				places[value] = place
-				groups = append(groups, Group{Value: value, Highest: e})
-			}
-			g := &groups[place]
-			g.Events++
-			g.Prefixes += prefixes
-			if k == Day && e.Type >= 1 && e.Type <= len(g.Types) {
-				g.Types[e.Type-1]++
-			}
-		})
-	}
-	if k == Leaker {
-		for active := range activeDays(events) {
-			groups[places[Value{Number: active.leaker}]].Days++
+// Count searches the study as Find does, and groups the matches by a key.
+func (s Study) Count(f *Filter, key Key) ([]Group, *Answer, error) {
+	counter := NewCounter(key)
+	lacking := 0
+	answer, err := s.Visit(f, []Key{key}, func(e *Event) {
+		counter.Add(e)
+		if key == Victim && e.lacksVictims() {
+			lacking++
 		}
-	}
-	slices.SortFunc(groups, func(a, b Group) int {
-		byValue := cmp.Or(cmp.Compare(a.Text, b.Text), cmp.Compare(a.Number, b.Number))
-		if k == Day || k == Type {
-			return byValue
-		}
-		return cmp.Or(cmp.Compare(b.Events, a.Events), cmp.Compare(b.Prefixes, a.Prefixes), byValue)
 	})
-	return groups
+	if err != nil {
+		return nil, nil, err
+	}
+	answer.Unsure += lacking
+	return counter.Groups(), answer, nil
+}
+
+// A Counter groups events by a key, and keeps only the highest of each group.
+type Counter struct {
+	key      Key
+	groups   []Group
+	byNumber map[uint32]int // places in groups
+	byText   map[string]int
+	active   map[dayOfLeaker]struct{}
 }
 
 type dayOfLeaker struct {
 	leaker uint32
-	day    int64 // its start in Unix seconds
+	day    int32 // since 1970
 }
 
-func activeDays(events []*Event) map[dayOfLeaker]bool {
-	days := map[dayOfLeaker]bool{}
-	for _, e := range events {
-		days[dayOfLeaker{e.Leaker, e.Start.Truncate(24 * time.Hour).Unix()}] = true
+// NewCounter makes a counter without groups.
+func NewCounter(key Key) *Counter {
+	return &Counter{key: key, byNumber: map[uint32]int{}, byText: map[string]int{}, active: map[dayOfLeaker]struct{}{}}
+}
+
+// Add counts an event that Visit has loaded for the key.
+func (c *Counter) Add(e *Event) {
+	c.key.values(e, func(value Value, prefixes int64) {
+		g := c.groupOf(value)
+		g.Events++
+		g.Prefixes += prefixes
+		if g.Highest == nil || e.Score > g.Highest.Score {
+			g.Highest = e
+		}
+		if c.key == Day && e.Type >= 1 && e.Type <= len(g.Types) {
+			g.Types[e.Type-1]++
+		}
+		if c.key == Leaker {
+			const secondsOfDay = 24 * 60 * 60
+			before := len(c.active)
+			c.active[dayOfLeaker{e.Leaker, int32(e.Start.Unix() / secondsOfDay)}] = struct{}{}
+			g.Days += int64(len(c.active) - before)
+		}
+	})
+}
+
+func (c *Counter) groupOf(value Value) *Group {
+	var place int
+	if value.Text == "" {
+		place = placeOf(c.byNumber, value.Number, len(c.groups))
+	} else {
+		place = placeOf(c.byText, value.Text, len(c.groups))
 	}
-	return days
+	if place == len(c.groups) {
+		c.groups = append(c.groups, Group{Value: value})
+	}
+	return &c.groups[place]
+}
+
+func placeOf[K comparable](places map[K]int, key K, ifNew int) int {
+	place, known := places[key]
+	if !known {
+		places[key] = ifNew
+		return ifNew
+	}
+	return place
+}
+
+// Groups lists days and types in their own order. Of the other keys, the group with most events is first.
+func (c *Counter) Groups() []Group {
+	return slices.SortedFunc(slices.Values(c.groups), func(a, b Group) int {
+		byValue := cmp.Or(cmp.Compare(a.Text, b.Text), cmp.Compare(a.Number, b.Number))
+		if c.key == Day || c.key == Type {
+			return byValue
+		}
+		return cmp.Or(cmp.Compare(b.Events, a.Events), cmp.Compare(b.Prefixes, a.Prefixes), byValue)
+	})
 }
 
 func (k Key) values(e *Event, use func(value Value, prefixes int64)) {

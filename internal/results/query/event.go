@@ -43,13 +43,3 @@ func (e *Event) VictimsByPrefixes() []analyzer.Victim {
 func (e *Event) lacksVictims() bool {
 	return !e.Scan.HasDetails && !e.Scan.HasRoutesOf(e.Confidence) && e.Type != 5 && e.Origins > 1
 }
-
-// LackingVictims counts the events that have victims that their folders do not name.
-func LackingVictims(events []*Event) (count int) {
-	for _, e := range events {
-		if e.lacksVictims() {
-			count++
-		}
-	}
-	return count
-}

@@ -55,10 +55,6 @@ func (f *Filter) keepsRow(e *results.Event) bool {
 		(f.From.IsZero() || !e.End.Before(f.From)) && (f.To.IsZero() || !e.Start.After(f.To))
 }
 
-func (f *Filter) namesVictim(asn uint32) bool {
-	return slices.Contains(f.Victims, asn) || slices.Contains(f.ASNs, asn)
-}
-
 // keepsVictims tests an event of which at least those victims are loaded that the filter names.
 func (f *Filter) keepsVictims(e *Event) bool {
 	var victims []uint32

@@ -3,7 +3,6 @@ package query
 import (
 	"iter"
 	"maps"
-	"net/netip"
 	"slices"
 
 	"leakscan/analyzer"
@@ -24,6 +23,14 @@ func byID(events []*Event) map[string]*Event {
 		index[e.ID] = e
 	}
 	return index
+}
+
+func idsOf(events []*Event) results.IDSet {
+	ids := make(results.IDSet, len(events))
+	for _, e := range events {
+		ids[e.ID] = true
+	}
+	return ids
 }
 
 // ByScan calls work, on all cores, for each scan that has some of the events.
@@ -57,14 +64,15 @@ func attach[R any](events []*Event, rows iter.Seq2[*R, error], idOf func(*R) str
 func LoadColumns(events []*Event) error {
 	return ByScan(events, func(scan *results.Scan, events []*Event) error {
 		index := byID(events)
-		for row, err := range scan.Events(func(id string) bool { return index[id] != nil }) {
+		for row, err := range scan.Events(idsOf(events)) {
 			if err != nil {
 				return err
 			}
-			e := index[row.ID]
-			row.Victims = e.Victims
-			e.Event = row
-			delete(index, row.ID)
+			if e := index[row.ID]; e != nil {
+				row.Victims = e.Victims
+				*e.Event = *row
+				delete(index, row.ID)
+			}
 			if len(index) == 0 {
 				break
 			}
@@ -74,17 +82,13 @@ func LoadColumns(events []*Event) error {
 }
 
 // LoadVictims reads all victims of the events.
-func LoadVictims(events []*Event) error {
-	return ByScan(events, func(scan *results.Scan, events []*Event) error {
-		return loadVictims(scan, events, func(uint32) bool { return true })
-	})
-}
+func LoadVictims(events []*Event) error { return ByScan(events, loadVictims) }
 
-func loadVictims(scan *results.Scan, events []*Event, keep func(asn uint32) bool) error {
+func loadVictims(scan *results.Scan, events []*Event) error {
 	for _, e := range events {
 		e.Victims = nil
 	}
-	return attach(events, scan.Victims(plain(events), keep),
+	return attach(events, scan.Victims(plain(events)),
 		func(v *results.Victim) string { return v.EventID },
 		func(e *Event, v *results.Victim) { e.Victims = append(e.Victims, v.Victim) })
 }
@@ -104,7 +108,7 @@ func LoadSpread(events []*Event, depth int) error {
 // LoadTimelines reads the timelines of the events.
 func LoadTimelines(events []*Event) error {
 	return ByScan(events, func(scan *results.Scan, events []*Event) error {
-		return attach(events, results.Timeline.Load(scan.Dir),
+		return attach(events, results.Timeline.LoadByText(scan.Dir, idsOf(events).Has),
 			func(m *results.Moment) string { return m.EventID },
 			func(e *Event, m *results.Moment) { e.Timeline = append(e.Timeline, m.Moment) })
 	})
@@ -117,9 +121,7 @@ func LoadFeatures(events []*Event) error {
 		if !results.Features.In(scan.Dir) {
 			return nil
 		}
-		index := byID(events)
-		wanted := func(r *results.FeatureRow) bool { return index[r.EventID] != nil }
-		return attach(events, results.Features.LoadWhere(scan.Dir, wanted),
+		return attach(events, results.Features.LoadByText(scan.Dir, idsOf(events).Has),
 			func(r *results.FeatureRow) string { return r.EventID },
 			func(e *Event, r *results.FeatureRow) { e.Features = r.Weighed(e.Type) })
 	})
@@ -164,7 +166,7 @@ func (s Study) Names(wanted Wanted) (results.Names, error) {
 // PrefixesOf reads the prefixes of some events of one scan, by id.
 func PrefixesOf(scan *results.Scan, events []*Event) (map[string][]results.LeakedPrefix, error) {
 	prefixes := map[string][]results.LeakedPrefix{}
-	return prefixes, attach(events, scan.Prefixes(plain(events), func(netip.Prefix) bool { return true }),
+	return prefixes, attach(events, scan.Prefixes(plain(events)),
 		func(p *results.LeakedPrefix) string { return p.EventID },
 		func(e *Event, p *results.LeakedPrefix) { prefixes[e.ID] = append(prefixes[e.ID], *p) })
 }

@@ -74,8 +74,7 @@ func (s Study) Holders(hops []uint32, prefix netip.Prefix) ([]*Holder, error) {
 		return (!prefix.IsValid() || prefix == routed) && holdsLeak(path, hops, e.Leaker)
 	}
 	err = ByScan(answer.Events, func(scan *results.Scan, events []*Event) error {
-		index := byID(events)
-		rows := results.Leaks.LoadWhere(scan.Dir, func(r *analyzer.Route) bool { return index[r.EventID] != nil })
+		rows := results.Leaks.LoadByText(scan.Dir, idsOf(events).Has)
 		return attach(events, rows, func(r *analyzer.Route) string { return r.EventID },
 			func(e *Event, r *analyzer.Route) {
 				if fits(e, r.Hops, r.Prefix) {
@@ -91,7 +90,7 @@ func (s Study) Holders(hops []uint32, prefix netip.Prefix) ([]*Holder, error) {
 func (h *Holder) add(r *analyzer.Route, hops []uint32) {
 	h.Rows++
 	if h.Route == nil && slices.Equal(r.Hops, hops) {
-		h.Route = r
+		h.Route = new(*r)
 	}
 }
 

@@ -116,9 +116,9 @@ func TestFindSaysWhatItLeavesOut(t *testing.T) {
 func TestCountTellsTypesOfADayAndDaysOfALeaker(t *testing.T) {
 	study := twoDays(t, false)
 	count := func(key query.Key) []query.Group {
-		answer, err := study.Find(&query.Filter{}, key.Columns()...)
+		groups, _, err := study.Count(&query.Filter{}, key)
 		testkit.Must(t, err)
-		return key.Count(answer.Events)
+		return groups
 	}
 	if got, want := count(query.Day)[1].Types, [6]int64{2, 0, 0, 0, 1, 0}; got != want {
 		t.Errorf("the second day has the types %v, want %v", got, want)
@@ -134,11 +134,10 @@ func TestCount(t *testing.T) {
 			query.Day: "2024-01-01:1/3 2024-01-02:2/2", query.Type: "1:2/4 5:1/1", query.Leaker: "10:2/4 100:1/1",
 			query.Victim: "1:2/3 2:1/1 4:1/1", query.Via: "20:2/3 21:1/1 22:1/1", query.Country: "0:2/4 IS:1/1",
 		} {
-			answer, err := study.Find(&query.Filter{MinConfidence: analyzer.Medium}, key.Columns()...)
+			counted, _, err := study.Count(&query.Filter{MinConfidence: analyzer.Medium}, key)
 			testkit.Must(t, err)
-			testkit.Must(t, key.Load(answer.Events))
 			var groups []string
-			for _, g := range key.Count(answer.Events) {
+			for _, g := range counted {
 				groups = append(groups,
 					fmt.Sprintf("%s:%d/%d", cmp.Or(g.Text, fmt.Sprint(g.Number)), g.Events, g.Prefixes))
 			}

@@ -7,7 +7,6 @@ package table
 
 import (
 	"net/netip"
-	"strings"
 	"time"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -23,7 +22,7 @@ type Column[R any] struct {
 	present func(*R) bool
 	// adder returns the way to append a row's value to a builder.
 	adder func(array.Builder) func(*R)
-	set   func(values arrow.Array, i int, row *R) error
+	set   func(values []value, row *R) error // it gets at least one
 }
 
 // A Schema is the columns of a table.
@@ -41,9 +40,9 @@ func (c Column[R]) When(present func(*R) bool) Column[R] {
 // If makes the column null in the rows in which a flag is not set. Reading a value sets the flag.
 func (c Column[R]) If(flag func(*R) *bool) Column[R] {
 	set := c.set
-	c.set = func(values arrow.Array, i int, row *R) error {
+	c.set = func(values []value, row *R) error {
 		*flag(row) = true
-		return set(values, i, row)
+		return set(values, row)
 	}
 	return c.When(func(row *R) bool { return *flag(row) })
 }
@@ -61,11 +60,9 @@ type builderOf[V any] interface {
 	Append(V)
 }
 
-type arrayOf[V any] interface{ Value(int) V }
-
 // scalar is a column whose field F is stored as a V.
 func scalar[R, F, V any](
-	name, doc string, kind arrow.DataType, field func(*R) *F, store func(F) V, load func(V) F,
+	name, doc string, kind arrow.DataType, field func(*R) *F, store func(F) V, load func(*value) F,
 ) Column[R] {
 	return Column[R]{
 		Name: name, Doc: doc, Type: kind,
@@ -73,8 +70,8 @@ func scalar[R, F, V any](
 			add := b.(builderOf[V]).Append
 			return func(row *R) { add(store(*field(row))) }
 		},
-		set: func(values arrow.Array, i int, row *R) error {
-			*field(row) = load(values.(arrayOf[V]).Value(i))
+		set: func(values []value, row *R) error {
+			*field(row) = load(&values[0])
 			return nil
 		},
 	}
@@ -83,7 +80,7 @@ func scalar[R, F, V any](
 // Int is a column of integers.
 func Int[R any, F integer](name, doc string, field func(*R) *F) Column[R] {
 	return scalar(name, doc, arrow.PrimitiveTypes.Int64, field, func(f F) int64 { return int64(f) },
-		func(v int64) F { return F(v) })
+		func(v *value) F { return F(v.integer) })
 }
 
 // NonZero is a column of integers in which zero is null.
@@ -93,12 +90,13 @@ func NonZero[R any, F integer](name, doc string, field func(*R) *F) Column[R] {
 
 // Float is a column of 64-bit floats.
 func Float[R any](name, doc string, field func(*R) *float64) Column[R] {
-	return scalar(name, doc, arrow.PrimitiveTypes.Float64, field, same[float64], same[float64])
+	return scalar(name, doc, arrow.PrimitiveTypes.Float64, field, same[float64],
+		func(v *value) float64 { return v.float })
 }
 
 // Bool is a column of booleans.
 func Bool[R any](name, doc string, field func(*R) *bool) Column[R] {
-	return scalar(name, doc, arrow.FixedWidthTypes.Boolean, field, same[bool], same[bool])
+	return scalar(name, doc, arrow.FixedWidthTypes.Boolean, field, same[bool], func(v *value) bool { return v.boolean })
 }
 
 func same[V any](value V) V { return value }
@@ -107,7 +105,7 @@ func same[V any](value V) V { return value }
 // tell the two apart.
 func Text[R any, F ~string](name, doc string, field func(*R) *F) Column[R] {
 	c := scalar(name, doc, arrow.BinaryTypes.String, field, func(f F) string { return string(f) },
-		func(v string) F { return F(strings.Clone(v)) })
+		func(v *value) F { return F(v.text) })
 	return c.When(func(row *R) bool { return *field(row) != "" })
 }
 
@@ -117,7 +115,7 @@ var timestamp = &arrow.TimestampType{Unit: arrow.Microsecond, TimeZone: "UTC"}
 func Time[R any](name, doc string, field func(*R) *time.Time) Column[R] {
 	c := scalar(name, doc, timestamp, field,
 		func(t time.Time) arrow.Timestamp { return arrow.Timestamp(t.UnixMicro()) },
-		func(v arrow.Timestamp) time.Time { return time.UnixMicro(int64(v)).UTC() })
+		func(v *value) time.Time { return time.UnixMicro(v.integer).UTC() })
 	return c.When(func(row *R) bool { return !field(row).IsZero() }).Varied()
 }
 
@@ -139,13 +137,10 @@ func Network[R any, F network](name, doc string, field func(*R) *F) Column[R] {
 				b.(*array.StringBuilder).BinaryBuilder.Append(text)
 			}
 		},
-		set: func(values arrow.Array, i int, row *R) error {
-			return parseNetwork(values.(*array.String).Value(i), field(row))
-		},
+		set: func(values []value, row *R) error { return parseNetwork(string(values[0].text), field(row)) },
 	}
 }
 
-// parseNetwork saves the two copies of the text that UnmarshalText would take.
 func parseNetwork[F network](text string, into *F) (err error) {
 	switch into := any(into).(type) {
 	case *netip.Addr:
@@ -171,14 +166,12 @@ func list[R, F any](name, doc string, field func(*R) *[]F, element Column[F]) Co
 				}
 			}
 		},
-		set: func(values arrow.Array, i int, row *R) (err error) {
-			lists := values.(*array.List)
-			if start, end := lists.ValueOffsets(i); end > start {
-				*field(row) = make([]F, end-start)
-				for k := 0; k < int(end-start) && err == nil; k++ {
-					err = element.set(lists.ListValues(), int(start)+k, &(*field(row))[k])
-				}
+		set: func(values []value, row *R) (err error) {
+			members := make([]F, len(values))
+			for i := 0; i < len(values) && err == nil; i++ {
+				err = element.set(values[i:], &members[i])
 			}
+			*field(row) = members
 			return err
 		},
 	}

@@ -1,44 +1,41 @@
 package table
 
 import (
+	"bytes"
 	"cmp"
-	"fmt"
 	"io"
 	"os"
 
 	"github.com/apache/arrow-go/v18/arrow"
-	"github.com/apache/arrow-go/v18/arrow/array"
-	"github.com/apache/arrow-go/v18/arrow/memory"
 	"github.com/apache/arrow-go/v18/parquet"
 	parquetfile "github.com/apache/arrow-go/v18/parquet/file"
 	parquetschema "github.com/apache/arrow-go/v18/parquet/schema"
 )
 
-// readParquet yields batches with those of the schema's columns that the file has.
-func readParquet(file *os.File, schema *arrow.Schema, yield func(arrow.RecordBatch) error) error {
+// readParquet yields each row group as a batch. A column is read only as far as its rows are asked for.
+func readParquet(file *os.File, schema *arrow.Schema, yield func(batch) error) error {
 	stored, err := parquetfile.NewParquetReader(file)
 	if err != nil {
 		return err
 	}
-	var fields []arrow.Field
-	var places []int // of the fields in the file
+	places := map[int]int{} // in the file, by field of the schema
 	leaves := stored.MetaData().Schema
 	for place := range leaves.NumColumns() {
-		known, has := schema.FieldsByName(leaves.ColumnRoot(place).Name())
-		if !has {
-			continue
+		for _, i := range schema.FieldIndices(leaves.ColumnRoot(place).Name()) {
+			field := schema.Field(i)
+			if kind := arrowType(leaves.Column(place)); !sameKind(kind, field.Type) {
+				return wrongType(field.Name, kind, field.Type)
+			}
+			places[i] = place
 		}
-		leaf := leaves.Column(place)
-		if kind := arrowType(leaf); !sameKind(kind, known[0].Type) {
-			return wrongType(known[0].Name, kind, known[0].Type)
-		}
-		fields = append(fields, known[0])
-		places = append(places, place)
 	}
-	builder := array.NewRecordBuilder(memory.DefaultAllocator, arrow.NewSchema(fields, nil))
-	defer builder.Release()
-	for group := 0; group < stored.NumRowGroups() && err == nil; group++ {
-		err = readRowGroup(stored.RowGroup(group), places, builder, yield)
+	for number := 0; number < stored.NumRowGroups() && err == nil; number++ {
+		group := stored.RowGroup(number)
+		b := batch{int(group.NumRows()), make([]cursor, schema.NumFields())}
+		for i, place := range places {
+			b.cursors[i] = newParquetCursor(position{group: group, place: place, leaf: leaves.Column(place)})
+		}
+		err = yield(b)
 	}
 	return err
 }
@@ -65,131 +62,130 @@ func arrowType(leaf *parquetschema.Column) arrow.DataType {
 	return kind
 }
 
-func readRowGroup(
-	group *parquetfile.RowGroupReader, places []int, builder *array.RecordBuilder, yield func(arrow.RecordBatch) error,
-) error {
-	rows := int(group.NumRows())
-	cursors := make([]cursor, len(places))
-	for i, place := range places {
-		chunk, err := group.Column(place)
-		if err != nil {
-			return err
-		}
-		defer chunk.Close()
-		cursors[i] = newCursor(chunk, builder.Field(i), min(max(rows, 1), batchRows))
-	}
-	for ; rows > 0; rows -= batchRows {
-		builder.Reserve(min(rows, batchRows))
-		for i, c := range cursors {
-			if err := c.appendRows(min(rows, batchRows)); err != nil {
-				return fmt.Errorf("the column %s: %w", builder.Schema().Field(i).Name, err)
-			}
-		}
-		if err := yield(builder.NewRecordBatch()); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+// decodedLevels is how many levels of a column are decoded at a time.
+const decodedLevels = 512
 
-// usualTextBytes is room for an event's id or a prefix, so that their builders seldom have to grow.
-const usualTextBytes = 26
-
-// A cursor moves the rows of one column of a row group into a builder.
-type cursor interface{ appendRows(count int) error }
-
-// newCursor makes a cursor that decodes so many levels at a time.
-func newCursor(chunk parquetfile.ColumnChunkReader, builder array.Builder, size int) cursor {
-	at := position{chunk: chunk, definitions: make([]int16, size), repetitions: make([]int16, size), members: builder}
-	if lists, isList := builder.(*array.ListBuilder); isList {
-		at.lists = lists
-		at.members = lists.ValueBuilder()
-		leaf := chunk.Descriptor()
-		at.emptyList = leaf.MaxDefinitionLevel() - 1
-		if leaf.SchemaNode().RepetitionType() == parquet.Repetitions.Optional {
-			at.emptyList--
-		}
+func newParquetCursor(at position) cursor {
+	at.present = at.leaf.MaxDefinitionLevel()
+	at.isList = at.leaf.MaxRepetitionLevel() > 0
+	at.member = at.present
+	if at.isList && at.leaf.SchemaNode().RepetitionType() == parquet.Repetitions.Optional {
+		at.member--
 	}
-	switch members := at.members.(type) {
-	case *array.TimestampBuilder:
-		return cursorOf(at, func(value int64) { members.Append(arrow.Timestamp(value)) })
-	case *array.StringBuilder:
-		return cursorOf(at, func(value parquet.ByteArray) { members.BinaryBuilder.Append(value) })
-	case *array.Float64Builder:
-		return cursorOf(at, members.Append)
-	case *array.BooleanBuilder:
-		return cursorOf(at, members.Append)
+	switch at.leaf.PhysicalType() {
+	case parquet.Types.Double:
+		return cursorOf(at, func(v *value, stored float64) { v.float = stored })
+	case parquet.Types.Boolean:
+		return cursorOf(at, func(v *value, stored bool) { v.boolean = stored })
+	case parquet.Types.Int64:
+		return cursorOf(at, func(v *value, stored int64) { v.integer = stored })
 	}
-	return cursorOf(at, at.members.(*array.Int64Builder).Append)
+	if at.isList { // a list may go on in the next page, which takes the place of this one
+		return cursorOf(at, func(v *value, stored parquet.ByteArray) { v.text = bytes.Clone(stored) })
+	}
+	return cursorOf(at, func(v *value, stored parquet.ByteArray) { v.text = stored })
 }
 
 // A position is a place among the levels of a column.
 type position struct {
-	chunk                    parquetfile.ColumnChunkReader
-	definitions, repetitions []int16 // they stay 0 in a column that has none
-	next, decoded            int
+	group *parquetfile.RowGroupReader
+	place int
+	leaf  *parquetschema.Column
 
-	members   array.Builder
-	lists     *array.ListBuilder // nil unless the column has lists
-	emptyList int16              // its definition level, which is 0 if no list can be null
+	isList  bool
+	present int16 // the definition level of a value
+	member  int16 // the least one of a list's member, which may be null
+
+	chunk                    parquetfile.ColumnChunkReader // nil until a row is asked for
+	definitions, repetitions []int16                       // they stay 0 in a column that has none
+	next, decoded            int
+	row                      int // the one that begins at next
 }
 
 type chunkReader[V any] interface {
 	ReadBatchInPage(size int64, values []V, definitions, repetitions []int16) (int64, int, error)
 }
 
-type valueCursor[V any] struct {
+type parquetCursor[V any] struct {
 	position
-	values    []V
-	nextValue int
-	add       func(V)
+	stored     []V
+	nextStored int
+	set        func(*value, V)
+	values     []value
 }
 
-func cursorOf[V any](at position, add func(V)) cursor {
-	return &valueCursor[V]{position: at, values: make([]V, len(at.definitions)), add: add}
+func cursorOf[V any](at position, set func(*value, V)) cursor {
+	return &parquetCursor[V]{position: at, set: set, values: make([]value, 1)}
 }
 
-// decode reads on. The values are valid until it is called again.
-func (c *valueCursor[V]) decode() error {
-	count, _, err := c.chunk.(chunkReader[V]).ReadBatchInPage(int64(len(c.values)), c.values, c.definitions,
-		c.repetitions)
-	c.decoded = int(count)
-	c.next = 0
-	c.nextValue = 0
-	return cmp.Or(err, c.chunk.Err())
-}
-
-func (c *valueCursor[V]) appendRows(count int) error {
-	if texts, isText := c.members.(*array.StringBuilder); isText {
-		texts.ReserveData(count * usualTextBytes)
+func (c *parquetCursor[V]) at(row int) ([]value, error) {
+	if c.isList {
+		return c.listAt(row)
 	}
-	present := c.chunk.Descriptor().MaxDefinitionLevel()
+	for ; c.row <= row; c.row++ {
+		if c.next == c.decoded {
+			if err := c.decode(); err != nil || c.decoded == 0 {
+				return nil, cmp.Or(err, io.ErrUnexpectedEOF)
+			}
+		}
+		if c.definitions[c.next] == c.present {
+			c.nextStored++
+		}
+		c.next++
+	}
+	if c.definitions[c.next-1] != c.present {
+		return nil, nil
+	}
+	c.set(&c.values[0], c.stored[c.nextStored-1])
+	return c.values, nil
+}
+
+// listAt reads up to the level that begins the row after, or to the column's end.
+func (c *parquetCursor[V]) listAt(row int) ([]value, error) {
+	c.values = c.values[:0]
 	for ; ; c.next++ {
 		if c.next == c.decoded {
 			if err := c.decode(); err != nil {
-				return err
+				return nil, err
 			}
 		}
 		beginsRow := c.decoded == 0 || c.repetitions[c.next] == 0
 		switch {
-		case beginsRow && count == 0:
-			return nil
+		case beginsRow && c.row > row:
+			return c.values, nil
 		case c.decoded == 0:
-			return io.ErrUnexpectedEOF
+			return nil, io.ErrUnexpectedEOF
+		case beginsRow:
+			c.row++
 		}
 		level := c.definitions[c.next]
-		if beginsRow {
-			count--
-			if c.lists != nil {
-				c.lists.Append(level >= c.emptyList)
-			}
+		wanted := c.row > row
+		if wanted && level >= c.member {
+			c.values = append(c.values, value{})
 		}
-		switch {
-		case level == present:
-			c.add(c.values[c.nextValue])
-			c.nextValue++
-		case c.lists == nil || level > c.emptyList:
-			c.members.AppendNull()
+		if wanted && level == c.present {
+			c.set(&c.values[len(c.values)-1], c.stored[c.nextStored])
+		}
+		if level == c.present {
+			c.nextStored++
 		}
 	}
+}
+
+// decode reads on. What it stores is valid until it is called again.
+func (c *parquetCursor[V]) decode() (err error) {
+	if c.chunk == nil {
+		c.chunk, err = c.group.Column(c.place)
+		if err != nil {
+			return err
+		}
+		c.stored = make([]V, decodedLevels)
+		c.definitions = make([]int16, decodedLevels)
+		c.repetitions = make([]int16, decodedLevels)
+	}
+	count, _, err := c.chunk.(chunkReader[V]).ReadBatchInPage(decodedLevels, c.stored, c.definitions, c.repetitions)
+	c.decoded = int(count)
+	c.next = 0
+	c.nextStored = 0
+	return cmp.Or(err, c.chunk.Err())
 }

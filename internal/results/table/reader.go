@@ -42,15 +42,28 @@ func (s *Schema[R]) In(dir string) bool {
 	return found
 }
 
-// Load yields a table's rows from whichever format a folder has it in. Columns are
-// matched by name, so those that a file lacks stay zero.
-func (s *Schema[R]) Load(dir string) iter.Seq2[*R, error] {
-	return s.LoadWhere(dir, func(*R) bool { return true })
-}
+// Load yields a table's rows from whichever format a folder has it in. Columns are matched by name, so
+// those that a file lacks stay zero. The row is reused, but not its lists and texts.
+func (s *Schema[R]) Load(dir string) iter.Seq2[*R, error] { return s.load(dir, selection[R]{}) }
 
 // LoadWhere is Load for the rows that pass a test. The test sees a row in which only the
 // schema's first column is set, so the other columns of a row that fails cost little.
 func (s *Schema[R]) LoadWhere(dir string, keep func(*R) bool) iter.Seq2[*R, error] {
+	return s.load(dir, selection[R]{row: keep})
+}
+
+// LoadByText is LoadWhere with a test of the first column's text, which is quicker still. A null fails.
+func (s *Schema[R]) LoadByText(dir string, keep func(text []byte) bool) iter.Seq2[*R, error] {
+	return s.load(dir, selection[R]{text: keep})
+}
+
+// A selection tests the first column of a row. Either test may be nil.
+type selection[R any] struct {
+	text func([]byte) bool
+	row  func(*R) bool
+}
+
+func (s *Schema[R]) load(dir string, keep selection[R]) iter.Seq2[*R, error] {
 	return func(yield func(*R, error) bool) {
 		path, format, found := s.find(dir)
 		if !found {
@@ -65,7 +78,7 @@ func (s *Schema[R]) LoadWhere(dir string, keep func(*R) bool) iter.Seq2[*R, erro
 }
 
 // readGuarded gives an error where Arrow's decoders panic on a damaged file. A panic of yield goes on.
-func (s *Schema[R]) readGuarded(path string, format Format, keep, yield func(*R) bool) (err error) {
+func (s *Schema[R]) readGuarded(path string, format Format, keep selection[R], yield func(*R) bool) (err error) {
 	decoding := true
 	defer func() {
 		if !decoding {
@@ -75,8 +88,8 @@ func (s *Schema[R]) readGuarded(path string, format Format, keep, yield func(*R)
 			err = fmt.Errorf("the file is damaged (%v)", cause)
 		}
 	}()
-	return s.readPath(path, format, func(batch arrow.RecordBatch) error {
-		return s.yieldRows(batch, keep, func(row *R) bool {
+	return s.readPath(path, format, func(b batch) error {
+		return s.yieldRows(b, keep, func(row *R) bool {
 			decoding = false
 			more := yield(row)
 			decoding = true
@@ -86,7 +99,7 @@ func (s *Schema[R]) readGuarded(path string, format Format, keep, yield func(*R)
 }
 
 // readPath reads a file, or a folder of parts.
-func (s *Schema[R]) readPath(path string, format Format, yield func(arrow.RecordBatch) error) error {
+func (s *Schema[R]) readPath(path string, format Format, yield func(batch) error) error {
 	if parts, err := os.ReadDir(path); err == nil {
 		for i := 0; i < len(parts) && err == nil; i++ {
 			err = s.readPath(filepath.Join(path, parts[i].Name()), format, yield)
@@ -98,15 +111,23 @@ func (s *Schema[R]) readPath(path string, format Format, yield func(arrow.Record
 		return err
 	}
 	defer file.Close()
+	schema := s.arrow(nil)
+	yieldRecord := func(record arrow.RecordBatch) error {
+		b, err := batchOf(record, schema)
+		if err != nil {
+			return err
+		}
+		return yield(b)
+	}
 	switch format {
 	case CSV:
-		return readCSV(file, s.arrow(nil), yield)
+		return readCSV(file, schema, yieldRecord)
 	case JSONL:
-		return readJSONL(file, s.arrow(nil), yield)
+		return readJSONL(file, schema, yieldRecord)
 	case Arrow:
-		return readArrow(file, yield)
+		return readArrow(file, yieldRecord)
 	}
-	return readParquet(file, s.arrow(nil), yield)
+	return readParquet(file, schema, yield)
 }
 
 func readArrow(file *os.File, yield func(arrow.RecordBatch) error) error {
@@ -128,56 +149,45 @@ func readArrow(file *os.File, yield func(arrow.RecordBatch) error) error {
 	}
 }
 
-// arrays finds each column in a batch; nil where the batch lacks it.
-func (s *Schema[R]) arrays(batch arrow.RecordBatch) ([]arrow.Array, error) {
-	arrays := make([]arrow.Array, len(s.Columns))
-	for i, c := range s.Columns {
-		for _, at := range batch.Schema().FieldIndices(c.Name) {
-			arrays[i] = batch.Column(at)
-			if !sameKind(arrays[i].DataType(), c.Type) {
-				return nil, wrongType(c.Name, arrays[i].DataType(), c.Type)
-			}
-		}
-	}
-	return arrays, nil
-}
-
-func (s *Schema[R]) yieldRows(batch arrow.RecordBatch, keep, yield func(*R) bool) error {
-	arrays, err := s.arrays(batch)
-	if err != nil {
-		return err
-	}
-	var blank R
-	row := new(R)
-	for at := range int(batch.NumRows()) {
-		if err := setColumns(s.Columns[:1], arrays[:1], at, row); err != nil {
+func (s *Schema[R]) yieldRows(b batch, keep selection[R], yield func(*R) bool) error {
+	var row R
+	for at := range b.rows {
+		kept, err := s.readRow(b.cursors, at, keep, &row)
+		if err != nil {
 			return err
 		}
-		if !keep(row) {
-			*row = blank
-			continue
-		}
-		if err := setColumns(s.Columns[1:], arrays[1:], at, row); err != nil {
-			return err
-		}
-		if !yield(row) {
+		if kept && !yield(&row) {
 			return errStopped
 		}
-		row = new(R)
 	}
 	return nil
 }
 
-func setColumns[R any](columns []Column[R], arrays []arrow.Array, at int, row *R) error {
-	for i, values := range arrays {
-		if values == nil || values.IsNull(at) {
-			continue
+// readRow goes no further than the first column, unless the selection keeps the row.
+func (s *Schema[R]) readRow(cursors []cursor, at int, keep selection[R], row *R) (kept bool, err error) {
+	for i, c := range cursors {
+		var values []value
+		if c != nil {
+			values, err = c.at(at)
 		}
-		if err := columns[i].set(values, at, row); err != nil {
-			return fmt.Errorf("the column %s: %w", columns[i].Name, err)
+		if i == 0 && err == nil {
+			if keep.text != nil && (len(values) == 0 || !keep.text(values[0].text)) {
+				return false, nil
+			}
+			var blank R
+			*row = blank
+		}
+		if len(values) > 0 {
+			err = s.Columns[i].set(values, row)
+		}
+		if err != nil {
+			return false, fmt.Errorf("the column %s: %w", s.Columns[i].Name, err)
+		}
+		if i == 0 && keep.row != nil && !keep.row(row) {
+			return false, nil
 		}
 	}
-	return nil
+	return true, nil
 }
 
 func wrongType(column string, got, want fmt.Stringer) error {

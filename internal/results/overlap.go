@@ -41,16 +41,12 @@ func (s *prefixSearch) overlapsText(text []byte) bool {
 
 func (s *prefixSearch) rulesOut(text []byte) bool {
 	octet := 0
-	for _, c := range text[:min(len(text), len("255."))] {
-		switch {
-		case '0' <= c && c <= '9':
-			octet = 10*octet + int(c-'0')
-		case c == '.' && len(text) > 1:
+	for i, c := range text[:min(len(text), len("255."))] {
+		if c == '.' && i > 0 {
 			mayCoverOthers := text[len(text)-2] == '/' // its length has one digit
 			return octet < len(s.octets) && !s.octets[octet] && !mayCoverOthers
-		default:
-			return !s.ipv6 && bytes.IndexByte(text, ':') >= 0
 		}
+		octet = 10*octet + int(c-'0')
 	}
 	return !s.ipv6 && bytes.IndexByte(text, ':') >= 0
 }

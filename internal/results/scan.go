@@ -145,7 +145,7 @@ func (s *Scan) Names(wanted ASNSet) (Names, error) {
 		}
 		return names, err
 	}
-	for row, err := range ASes.LoadWhere(s.Dir, func(a *AS) bool { return wanted[a.ASN] }) {
+	for row, err := range ASes.LoadWhere(s.Dir, 1, func(a *AS) bool { return wanted[a.ASN] }) {
 		if err != nil {
 			return nil, err
 		}
@@ -188,9 +188,9 @@ func derive[R any](
 ) iter.Seq2[*R, error] {
 	digest := NewDigest(events)
 	// Most folders have no row that passes, which the first column alone can tell.
-	passes, err := hasAny(Leaks.Only(columns[0]).LoadWhere(s.Dir, keep))
+	passes, err := hasAny(Leaks.Only(columns[0]).LoadWhere(s.Dir, 1, keep))
 	if passes {
-		err = digest.AddAll(Leaks.Only(columns...).LoadWhere(s.Dir, keep))
+		err = digest.AddAll(Leaks.Only(columns...).LoadWhere(s.Dir, 1, keep))
 	}
 	if err != nil {
 		return func(yield func(*R, error) bool) { yield(nil, err) }
@@ -233,7 +233,7 @@ func (s *Scan) derivePrefixes(events []*analyzer.Event, keep func(netip.Prefix) 
 func (s *Scan) Spread(events []*analyzer.Event, depth int) iter.Seq2[*Branch, error] {
 	if Spread.In(s.Dir) {
 		schema := Spread.Only("hops", "event_id", "prefix_count", "peer_count", "route_count")
-		return schema.LoadWhere(s.Dir, func(b *Branch) bool { return len(b.Hops)-1 <= depth })
+		return schema.LoadWhere(s.Dir, 1, func(b *Branch) bool { return len(b.Hops)-1 <= depth })
 	}
 	columns := []string{"event_id", "collector", "peer_ip", "peer_asn", "prefix", "hops"}
 	return derive(s, events, columns, func(*route) bool { return true }, func(d *Digest) []Branch {
@@ -254,7 +254,7 @@ func (s *Scan) Victims(events []*analyzer.Event) iter.Seq2[*Victim, error] {
 func (s *Scan) AsVictims(asns []uint32, events []*analyzer.Event) iter.Seq2[*Victim, error] {
 	if Victims.In(s.Dir) {
 		schema := Victims.Only("asn", "event_id", "prefix_count", "route_count")
-		return schema.LoadWhere(s.Dir, func(v *Victim) bool { return slices.Contains(asns, v.ASN) })
+		return schema.LoadWhere(s.Dir, 1, func(v *Victim) bool { return slices.Contains(asns, v.ASN) })
 	}
 	return s.deriveVictims(events, func(asn uint32) bool { return slices.Contains(asns, asn) })
 }

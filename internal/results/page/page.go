@@ -95,8 +95,7 @@ func (d *data) survey(s query.Study) ([]*query.Event, error) {
 		d.Overviews[least] = newOverview(d.Time)
 	}
 	list := shortlist{ofScan: map[*results.Scan]*query.Event{}}
-	// Counting by day loads the start and type, which the bins need.
-	_, err := s.Visit(&query.Filter{}, append([]query.Key{query.Day}, rankedKeys...), func(e *query.Event) {
+	_, err := s.Visit(&query.Filter{}, append([]query.Key{query.Type}, rankedKeys...), func(e *query.Event) {
 		d.Totals[e.Confidence]++
 		list.add(e)
 		for least, o := range d.Overviews {

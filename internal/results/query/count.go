@@ -70,11 +70,10 @@ func (k Key) Tallies() []Tally {
 // IsAS reports whether the key's values are ASNs.
 func (k Key) IsAS() bool { return k == Leaker || k == Victim || k == Via }
 
-// columns names the columns of events that counting by the key reads.
+// columns names the columns of events that counting by the key reads, besides start_time.
 func (k Key) columns() []string {
 	own := map[Key][]string{
-		Day: {"start_time", "leak_type"}, Type: {"leak_type"}, Leaker: {"leaker_asn", "start_time"}, Via: {"to_asns"},
-		Country: {"leaker_country"},
+		Day: {"leak_type"}, Type: {"leak_type"}, Leaker: {"leaker_asn"}, Via: {"to_asns"}, Country: {"leaker_country"},
 	}
 	return append(own[k], "prefix_count")
 }

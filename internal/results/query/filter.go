@@ -27,7 +27,7 @@ func allows[T comparable](list []T, values ...T) bool {
 	return len(list) == 0 || slices.ContainsFunc(values, func(value T) bool { return slices.Contains(list, value) })
 }
 
-// columns names the columns of events that keepsRow reads.
+// columns names the columns of events that keepsRow reads, besides start_time.
 func (f *Filter) columns() (names []string) {
 	for _, need := range []struct {
 		needed bool
@@ -39,7 +39,6 @@ func (f *Filter) columns() (names []string) {
 		{len(f.Types) > 0, "leak_type"},
 		{len(f.Countries) > 0, "leaker_country"},
 		{!f.From.IsZero(), "end_time"},
-		{!f.To.IsZero(), "start_time"},
 	} {
 		if need.needed {
 			names = append(names, need.column)

@@ -2,12 +2,8 @@ package query
 
 import (
 	"cmp"
-	"iter"
-	"net/netip"
 	"runtime"
 	"slices"
-
-	"github.com/zeebo/xxh3"
 
 	"leakscan/analyzer"
 	"leakscan/internal/results"
@@ -15,16 +11,17 @@ import (
 
 // An Answer is the outcome of a search.
 type Answer struct {
-	Events   []*Event // highest score first; only Find keeps them
-	Matches  int
-	Searched int      // events of any confidence
-	// Below counts the events that only their confidence kept out.
-	Below map[analyzer.Confidence]int
+	Events  []*Event // highest score first; only Find keeps them
+	Matches int
 	// Unsure counts the events that might match, but whose prefixes or victims are not stored.
-	// UnsureBelow counts those among them that their confidence would keep out, and Unsure the rest.
-	Unsure, UnsureBelow int
+	Unsure int
 	// NoCountry counts the events that a filter by country refused for want of one.
 	NoCountry int
+
+	// The rest explains an answer without matches. Once there is one, lower events are not looked at.
+	Searched    int                         // events of any confidence
+	Below       map[analyzer.Confidence]int // those that only their confidence kept out
+	UnsureBelow int                         // like Unsure, for those that their confidence would keep out
 }
 
 type outcome uint8
@@ -38,14 +35,15 @@ const (
 
 // A verdict is what a filter says of one event of one scan.
 type verdict struct {
-	id         xxh3.Uint128 // a hash, since a year has millions
+	id         string
+	recurs     bool // it began early enough for an earlier scan to have it too
 	confidence analyzer.Confidence
 	outcome    outcome
 	event      *Event // only if it belongs in the answer
 }
 
 // Find searches the study. Each id counts once, as the scan that ends last has it, whatever the filter
-// says of earlier scans. The events have their ids, confidence and score, the named columns, and the
+// says of earlier scans. The events have their ids, start, confidence and score, the named columns, and the
 // victims that the filter names.
 func (s Study) Find(f *Filter, columns ...string) (*Answer, error) {
 	var events []*Event
@@ -56,6 +54,24 @@ func (s Study) Find(f *Filter, columns ...string) (*Answer, error) {
 	SortByScore(events)
 	answer.Events = events
 	return answer, nil
+}
+
+// FindRows is Find with every column of the table events.
+func (s Study) FindRows(f *Filter) (*Answer, error) {
+	// A filter that names no AS or prefix has matches in most scans, so one pass is quicker than two.
+	namesNone := len(f.Leakers)+len(f.Victims)+len(f.Via)+len(f.ASNs)+len(f.Prefixes) == 0
+	if namesNone && !slices.ContainsFunc(s, func(scan *results.Scan) bool { return !scan.HasDetails }) {
+		var columns []string
+		for _, column := range results.Events.Columns {
+			columns = append(columns, column.Name)
+		}
+		return s.Find(f, columns...)
+	}
+	answer, err := s.Find(f)
+	if err != nil {
+		return nil, err
+	}
+	return answer, LoadColumns(answer.Events)
 }
 
 // SortByScore puts the highest event first, and keeps the order of equal ones.
@@ -75,40 +91,27 @@ func (s Study) Visit(f *Filter, keys []Key, use func(*Event)) (*Answer, error) {
 
 // search reads a few scans ahead of the one whose events it hands on.
 func (s Study) search(f *Filter, columns []string, keys []Key, use func(*Event)) (*Answer, error) {
-	type judged struct {
-		verdicts []verdict
-		err      error
-	}
-	start := func(scan *results.Scan) <-chan judged {
-		done := make(chan judged, 1)
-		go func() {
-			verdicts, err := f.judgeScan(scan, columns)
-			if err == nil {
-				err = loadKeys(keys, verdicts)
-			}
-			done <- judged{verdicts, err}
-		}()
-		return done
-	}
 	answer := &Answer{Below: map[analyzer.Confidence]int{}}
-	var seen map[xxh3.Uint128]struct{}
-	var reading []<-chan judged
+	superseded := map[string]bool{}
+	var reading []<-chan judgement
 	for unread := len(s); unread > 0 || len(reading) > 0; reading = reading[1:] {
 		for ; unread > 0 && len(reading) < 2*runtime.GOMAXPROCS(0); unread-- {
-			reading = append(reading, start(s[unread-1]))
+			r := scanSearch{Filter: f, scan: s[unread-1], columns: columns, keys: keys, skipsLower: answer.Matches > 0}
+			if unread > 1 {
+				r.earlierEnd = s[unread-2].End
+			}
+			reading = append(reading, r.start())
 		}
-		scan := <-reading[0]
-		if scan.err != nil {
-			return nil, scan.err
+		next := <-reading[0]
+		if next.err != nil {
+			return nil, next.err
 		}
-		if seen == nil {
-			seen = make(map[xxh3.Uint128]struct{}, len(s)*len(scan.verdicts))
-		}
-		for _, v := range scan.verdicts {
-			before := len(seen)
-			seen[v.id] = struct{}{}
-			if len(seen) == before {
+		for _, v := range next.verdicts {
+			if superseded[v.id] {
 				continue
+			}
+			if v.recurs {
+				superseded[v.id] = true
 			}
 			answer.add(v, f)
 			if v.event != nil {
@@ -117,21 +120,6 @@ func (s Study) search(f *Filter, columns []string, keys []Key, use func(*Event))
 		}
 	}
 	return answer, nil
-}
-
-func loadKeys(keys []Key, verdicts []verdict) error {
-	var events []*Event
-	for _, v := range verdicts {
-		if v.event != nil {
-			events = append(events, v.event)
-		}
-	}
-	for _, key := range keys {
-		if err := key.load(events); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (a *Answer) add(v verdict, f *Filter) {
@@ -149,105 +137,4 @@ func (a *Answer) add(v verdict, f *Filter) {
 	case v.outcome == noCountry && confident:
 		a.NoCountry++
 	}
-}
-
-// derivingColumns are what it takes to derive the tables that a folder of the first release lacks.
-var derivingColumns = []string{
-	"leaker_asn", "leak_type", "owner_asns", "origin_count", "prefix_count", "route_count", "example_path",
-}
-
-func (f *Filter) judgeScan(scan *results.Scan, columns []string) (verdicts []verdict, _ error) {
-	columns = slices.Concat([]string{"event_id", "confidence", "score"}, columns, f.columns())
-	if !scan.HasDetails {
-		columns = append(columns, derivingColumns...)
-	}
-	found, err := f.findDetails(scan)
-	if err != nil {
-		return nil, err
-	}
-	for row, err := range results.Events.Only(slices.Compact(slices.Sorted(slices.Values(columns)))...).Load(scan.Dir) {
-		if err != nil {
-			return nil, err
-		}
-		row.Victims = found.victims[row.ID]
-		e := Event{Event: row, Scan: scan, Matched: found.longest[row.ID]}
-		if f.overlaps(row.ExamplePrefix) && row.ExamplePrefix.Bits() >= e.Matched.Bits() {
-			e.Matched = row.ExamplePrefix
-		}
-		v := verdict{id: xxh3.HashString128(row.ID), confidence: row.Confidence, outcome: f.judge(&e)}
-		if v.outcome == matched && row.Confidence.AtLeast(f.MinConfidence) {
-			v.event = &Event{Event: new(*row), Scan: scan, Matched: e.Matched}
-		}
-		verdicts = append(verdicts, v)
-	}
-	return verdicts, nil
-}
-
-// details are what a filter asks of the other tables of a scan, by event.
-type details struct {
-	victims map[string][]analyzer.Victim // those that it names
-	longest map[string]netip.Prefix      // of the prefixes that overlap its own
-}
-
-func (f *Filter) findDetails(scan *results.Scan) (found details, err error) {
-	asns := slices.Concat(f.Victims, f.ASNs)
-	var events []*analyzer.Event
-	if !scan.HasDetails && len(asns)+len(f.Prefixes) > 0 {
-		for row, err := range results.Events.Only(append([]string{"event_id"}, derivingColumns...)...).Load(scan.Dir) {
-			if err != nil {
-				return found, err
-			}
-			events = append(events, new(row.Event))
-		}
-	}
-	if len(asns) > 0 {
-		found.victims, err = victimsByEvent(scan.AsVictims(asns, events))
-	}
-	if len(f.Prefixes) > 0 && err == nil {
-		found.longest, err = longestByEvent(scan.Overlapping(f.Prefixes, events))
-	}
-	return found, err
-}
-
-func victimsByEvent(rows iter.Seq2[*results.Victim, error]) (map[string][]analyzer.Victim, error) {
-	victims := map[string][]analyzer.Victim{}
-	for row, err := range rows {
-		if err != nil {
-			return nil, err
-		}
-		victims[row.EventID] = append(victims[row.EventID], row.Victim)
-	}
-	return victims, nil
-}
-
-func longestByEvent(rows iter.Seq2[*results.LeakedPrefix, error]) (map[string]netip.Prefix, error) {
-	longest := map[string]netip.Prefix{}
-	for row, err := range rows {
-		if err != nil {
-			return nil, err
-		}
-		if row.Prefix.Bits() > longest[row.EventID].Bits() {
-			longest[row.EventID] = row.Prefix
-		}
-	}
-	return longest, nil
-}
-
-func (f *Filter) judge(e *Event) outcome {
-	switch {
-	case f.keepsRow(e.Event):
-	case len(f.Countries) > 0 && e.LeakerCountry == "":
-		return noCountry
-	default:
-		return refused
-	}
-	byPrefix := len(f.Prefixes) == 0 || e.Matched.IsValid()
-	byVictim := f.keepsVictims(e)
-	switch {
-	case byPrefix && byVictim:
-		return matched
-	case byVictim && !e.Scan.HasRoutesOf(e.Confidence), e.lacksVictims():
-		return unsure
-	}
-	return refused
 }

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -27,14 +28,15 @@ func twoDays(t *testing.T, released bool) query.Study {
 	first.Leak("AS10-a", analyzer.High, 80,
 		over("10.0.0.0/24", 20, 10, 1), over("10.0.1.0/24", 20, 10, 1), over("2001:db8::/32", 21, 10, 5, 2),
 	).To = []uint32{20, 21}
-	first.Leak("AS11-cut", analyzer.High, 70, over("11.0.0.0/16", 20, 11, 3))
+	start := first.Leak("AS11-cut", analyzer.High, 70, over("11.0.0.0/16", 20, 11, 3)).Start
 	second := folder.Folder{Day: 2, Released: released, ASes: []results.AS{{ASN: 1, Name: "New"}}}
 	second.Leak("AS10-b", analyzer.Medium, 40, over("12.0.0.0/24", 22, 10, 1)).LeakerCountry = "IS"
 	hijack := second.Leak("AS100-o", analyzer.Medium, 35, over("13.0.0.0/24", 20, 100))
 	hijack.Type = 5
 	hijack.Owners = []uint32{4}
 	hijack.Victims[0].ASN = 4
-	second.Leak("AS11-cut", analyzer.Low, 9, over("11.0.0.0/16", 20, 11, 3), over("14.0.0.0/16", 20, 11, 6))
+	cut := second.Leak("AS11-cut", analyzer.Low, 9, over("11.0.0.0/16", 20, 11, 3), over("14.0.0.0/16", 20, 11, 6))
+	cut.Start = start
 	root := t.TempDir()
 	study, err := query.Open(second.Save(t, root, "a"), first.Save(t, root, "b"))
 	testkit.Must(t, err)
@@ -113,6 +115,23 @@ func TestFindSaysWhatItLeavesOut(t *testing.T) {
 	}
 }
 
+func TestLowerRowSupersedesAlsoWhereLowerEventsAreSkipped(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // the search then reads two scans ahead
+	study := twoDays(t, false)
+	for day := 3; day < 8; day++ {
+		later := folder.Folder{Day: day}
+		later.Leak(fmt.Sprint("AS11-", day), analyzer.High, 60, over("11.0.0.0/16", 20, 11, 3))
+		opened, err := query.Open(later.Save(t, t.TempDir(), "later"))
+		testkit.Must(t, err)
+		study = append(study, opened...)
+	}
+	answer, err := study.Find(&query.Filter{Leakers: []uint32{11}, MinConfidence: analyzer.Medium})
+	testkit.Must(t, err)
+	if got, want := ids(answer.Events), "AS11-7 AS11-6 AS11-5 AS11-4 AS11-3"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 func TestCountTellsTypesOfADayAndDaysOfALeaker(t *testing.T) {
 	study := twoDays(t, false)
 	count := func(key query.Key) []query.Group {
@@ -120,7 +139,7 @@ func TestCountTellsTypesOfADayAndDaysOfALeaker(t *testing.T) {
 		testkit.Must(t, err)
 		return groups
 	}
-	if got, want := count(query.Day)[1].Types, [6]int64{2, 0, 0, 0, 1, 0}; got != want {
+	if got, want := count(query.Day)[1].Types, [6]int64{1, 0, 0, 0, 1, 0}; got != want {
 		t.Errorf("the second day has the types %v, want %v", got, want)
 	}
 	if leakers := count(query.Leaker); leakers[0].Days != 2 || leakers[1].Days != 1 {

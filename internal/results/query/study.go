@@ -22,18 +22,26 @@ type Study []*results.Scan
 
 // Open opens result folders. A folder that is none stands for those below it.
 func Open(dirs ...string) (Study, error) {
+	var folders []string
+	for _, given := range dirs {
+		folders = append(folders, resultFolders(given)...)
+	}
+	opened := make(Study, len(folders))
+	places := make([]string, len(folders))
+	err := opened.Each(func(i int, _ *results.Scan) (err error) {
+		opened[i], err = results.OpenScan(folders[i])
+		places[i] = resolve(folders[i])
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
 	var study Study
 	seen := map[string]bool{}
-	for _, given := range dirs {
-		for _, dir := range resultFolders(given) {
-			scan, err := results.OpenScan(dir)
-			if err != nil {
-				return nil, err
-			}
-			if place := resolve(dir); !seen[place] {
-				seen[place] = true
-				study = append(study, scan)
-			}
+	for i, scan := range opened {
+		if !seen[places[i]] {
+			seen[places[i]] = true
+			study = append(study, scan)
 		}
 	}
 	// Of scans that end together, the one that saw more comes last.

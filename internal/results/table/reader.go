@@ -46,10 +46,10 @@ func (s *Schema[R]) In(dir string) bool {
 // those that a file lacks stay zero. The row is reused, but not its lists and texts.
 func (s *Schema[R]) Load(dir string) iter.Seq2[*R, error] { return s.load(dir, selection[R]{}) }
 
-// LoadWhere is Load for the rows that pass a test. The test sees a row in which only the
-// schema's first column is set, so the other columns of a row that fails cost little.
-func (s *Schema[R]) LoadWhere(dir string, keep func(*R) bool) iter.Seq2[*R, error] {
-	return s.load(dir, selection[R]{row: keep})
+// LoadWhere is Load for the rows that pass a test. The test sees a row in which only so many of the
+// schema's first columns are set, so the other columns of a row that fails cost little.
+func (s *Schema[R]) LoadWhere(dir string, columns int, keep func(*R) bool) iter.Seq2[*R, error] {
+	return s.load(dir, selection[R]{row: keep, columns: columns})
 }
 
 // LoadByText is LoadWhere with a test of the first column's text, which is quicker still. A null fails.
@@ -57,10 +57,11 @@ func (s *Schema[R]) LoadByText(dir string, keep func(text []byte) bool) iter.Seq
 	return s.load(dir, selection[R]{text: keep})
 }
 
-// A selection tests the first column of a row. Either test may be nil.
+// A selection tests the text of a row's first column, or the row after some columns. Its zero value keeps all.
 type selection[R any] struct {
-	text func([]byte) bool
-	row  func(*R) bool
+	text    func([]byte) bool
+	row     func(*R) bool
+	columns int
 }
 
 func (s *Schema[R]) load(dir string, keep selection[R]) iter.Seq2[*R, error] {
@@ -163,7 +164,7 @@ func (s *Schema[R]) yieldRows(b batch, keep selection[R], yield func(*R) bool) e
 	return nil
 }
 
-// readRow goes no further than the first column, unless the selection keeps the row.
+// readRow goes no further than the selection needs, unless that keeps the row.
 func (s *Schema[R]) readRow(cursors []cursor, at int, keep selection[R], row *R) (kept bool, err error) {
 	for i, c := range cursors {
 		var values []value
@@ -183,7 +184,7 @@ func (s *Schema[R]) readRow(cursors []cursor, at int, keep selection[R], row *R)
 		if err != nil {
 			return false, fmt.Errorf("the column %s: %w", s.Columns[i].Name, err)
 		}
-		if i == 0 && keep.row != nil && !keep.row(row) {
+		if i+1 == keep.columns && !keep.row(row) {
 			return false, nil
 		}
 	}

@@ -4,7 +4,6 @@ package report
 
 import (
 	"context"
-	"encoding/json"
 	"io"
 	"iter"
 	"path/filepath"
@@ -86,13 +85,7 @@ func writeTables(ctx context.Context, dir string, r *analyzer.Result, formats []
 	saveAside(w, &results.Features, results.FeatureRows(r.Events))
 	saveAside(w, &results.Peers, table.Rows(r.Peers))
 	saveAside(w, &results.Signals, table.Rows(r.Signals))
-	group.Go(func() error {
-		return scratch.Create(filepath.Join(dir, results.SummaryFile), func(out io.Writer) error {
-			encoder := json.NewEncoder(out)
-			encoder.SetIndent("", "  ")
-			return encoder.Encode(results.Summarise(r, o.Arguments))
-		})
-	})
+	group.Go(func() error { return results.Summarise(r, o.Arguments).Save(dir) })
 	return group.Wait()
 }
 

@@ -35,8 +35,8 @@ run does it on this machine instead. Either way DIR ends up with the tables of s
 whose flags plan takes.
 
 A study of more than a week and 80 million routes is cut into periods, each of which
-goes on from the baseline of the one before. Their tables are in DIR/periods, and
-events, explain and report read DIR as one result.`,
+goes on from the baseline of the one before. Each has its tables in DIR/periods as
+soon as it is done, and a last task merges them into those of DIR.`,
 		Example: `  leakscan plan /data/ris/2024 -o study --tasks 200 --monthly --scratch 2T
   study/submit.sh --partition long --mem 4G`,
 		Args: cobra.MinimumNArgs(1),

@@ -1,12 +1,17 @@
 package main
 
 import (
+	"errors"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"leakscan/internal/results"
+	"leakscan/internal/results/table"
 	"leakscan/internal/testkit"
 	"leakscan/internal/testkit/archive"
 )
@@ -72,18 +77,63 @@ func TestPeriodsReadAsOne(t *testing.T) {
 	}
 	contains(t, succeed(t, "run", dir, "--status"), "decode   1 ", "0 of 3 periods")
 
-	contains(t, succeed(t, "run", dir), "20240117.0000: 0 high", "leakscan events")
+	contains(t, succeed(t, "run", dir), "20240117.0000: 0 high", "The tables are in")
 	sameEventsAsScan(t, dir, input)
 	contains(t, succeed(t, "explain", dir, "12"), "AS12")
 	contains(t, succeed(t, "report", dir, "-o", "-"), "<html")
-	_, refusal := leakscan(t, exitUsage, "whatif", dir)
-	contains(t, refusal, "20240115.0000")
-	succeed(t, "whatif", filepath.Join(dir, "periods", "20240116.0000"))
-	if got := names(t, dir); got != "periods plan.json state submit.sh task.sh" {
-		t.Errorf("the folder holds %s", got)
-	}
+	contains(t, succeed(t, "whatif", dir), "AS12-")
 	_, stderr := leakscan(t, 1, "scan", input, "--baseline", saved, "-o", t.TempDir())
 	contains(t, stderr, "reaches to 2024-01-17 18:00:00")
+}
+
+func TestPeriodsEndWithTheTablesOfAScan(t *testing.T) {
+	input := threeDays(t)
+	flags := []string{"--format", "parquet,csv", "--all-routes", "--min-confidence", "low"}
+	dir := plannedByDay(t, input, flags...)
+	succeed(t, "run", dir)
+	if got := names(t, dir); strings.Contains(got, "work") {
+		t.Errorf("the folder holds %s, want no scratch files", got)
+	}
+	single := t.TempDir()
+	succeed(t, append([]string{"scan", input, "-o", single, "--relationships", links(t)}, flags...)...)
+	for name := range strings.FieldsSeq(names(t, single)) {
+		if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
+			t.Errorf("the plan lacks %s, which a scan has", name)
+		}
+	}
+	for table, columns := range map[string]string{
+		"events": "event_id end_time route_count", "victims": "event_id asn prefix_count", "ases": "asn",
+		"prefixes": "event_id prefix route_count", "spread": "event_id hops route_count", "features": "event_id",
+		"timeline": "event_id time prefix_count", "peers": "peer_ip route_count", "relationships": "asn_a asn_b",
+		"leaks": "event_id prefix first_seen last_seen", "routes": "prefix as_path first_seen last_seen held_at_end",
+	} {
+		got := sortedRows(t, dir, table, columns)
+		if want := sortedRows(t, single, table, columns); len(want) == 0 || !slices.Equal(got, want) {
+			t.Errorf("%s has %q, and one scan %q", table, got, want)
+		}
+	}
+	leaks, err := table.Collect(results.Leaks.Load(dir))
+	if err != nil || len(leaks) != 20 {
+		t.Errorf("the parts of leaks.parquet hold %d rows, want 20: %v", len(leaks), err)
+	}
+	got, errGot := results.ReadSummary(dir)
+	want, errWant := results.ReadSummary(single)
+	testkit.Must(t, errors.Join(errGot, errWant))
+	if got.Counts != want.Counts || len(got.Inputs) != len(want.Inputs) || !maps.Equal(got.Events, want.Events) {
+		t.Errorf("the summary is %+v, and that of one scan %+v", got, want)
+	}
+}
+
+func sortedRows(t *testing.T, dir, table, columns string) (rows []string) {
+	for _, row := range parseCSV(t, testkit.Read(t, dir, table+".csv")) {
+		text := ""
+		for column := range strings.FieldsSeq(columns) {
+			text += row[column] + " "
+		}
+		rows = append(rows, text)
+	}
+	slices.Sort(rows)
+	return rows
 }
 
 // runTasks does the tasks one by one, as Slurm does, and calls after with each stage that is done.

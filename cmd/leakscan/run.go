@@ -17,6 +17,7 @@ import (
 	"leakscan/analyzer"
 	"leakscan/internal/batch"
 	"leakscan/internal/input/notation"
+	"leakscan/internal/results"
 )
 
 func newRunCommand() *cobra.Command {
@@ -93,9 +94,8 @@ func runAll(cmd *cobra.Command, b *batch.Batch, dir string) error {
 	bar.clear()
 	fmt.Fprintln(cmd.OutOrStdout(), "Every task is done.")
 	if len(b.Periods) > 0 {
-		const text = "The tables of each period are in %s. To read them as one:\n" +
-			"  leakscan events %[2]s\n  leakscan report %[2]s -o report.html\n"
-		fmt.Fprintf(cmd.OutOrStdout(), text, asTyped(filepath.Join(dir, batch.PeriodsDir)), asTyped(dir))
+		fmt.Fprintf(cmd.OutOrStdout(), "The tables are in %s. Open %s to explore them.\n", asTyped(dir),
+			asTyped(filepath.Join(dir, results.PageFile)))
 	}
 	return outcomeOf(b)
 }
@@ -112,13 +112,16 @@ func runTask(cmd *cobra.Command, b *batch.Batch, dir, name, number string) error
 	if err := b.VerifyTask(stage, task); err != nil {
 		return err
 	}
+	// Slurm would cancel the later tasks if an earlier one exited as incomplete.
+	endsPlan := stage == b.Stages[len(b.Stages)-1] && len(b.Missing(stage)) > 0
 	result, err := b.Run(cmd.Context(), stage, task)
-	if err != nil || result == nil {
+	if err != nil {
 		return err
 	}
-	err = printResult(cmd, b, dir, stage, result)
-	// Slurm would cancel the later periods if an earlier one exited as incomplete.
-	if stage == b.Stages[len(b.Stages)-1] {
+	if result != nil {
+		err = printResult(cmd, b, dir, stage, result)
+	}
+	if endsPlan {
 		return errors.Join(err, outcomeOf(b))
 	}
 	return err

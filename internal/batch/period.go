@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,6 +12,8 @@ import (
 	"time"
 
 	"leakscan/analyzer"
+	"leakscan/internal/results/merge"
+	"leakscan/internal/results/table"
 	"leakscan/internal/scan/baseline"
 )
 
@@ -120,6 +123,20 @@ func (b *Batch) warnOfOverlap(period int, result *analyzer.Result) error {
 		}
 	}
 	return nil
+}
+
+// merge gives the plan's folder the tables of the whole study.
+func (b *Batch) merge(ctx context.Context) error {
+	formats, err := table.ParseFormats(b.Formats...)
+	if err != nil {
+		return err
+	}
+	b.study = nil
+	var folders []string
+	for _, period := range b.periods {
+		folders = append(folders, period.results(b.dir))
+	}
+	return merge.Write(ctx, b.dir, folders, formats)
 }
 
 // sweep removes the scratch files of the periods up to a finished one, but for its baseline. A twin

@@ -20,6 +20,7 @@ const (
 	stepDecode = "decode"
 	stepWrite  = "write"
 	stepFinish = "finish"
+	stepMerge  = "merge" // of the whole study, if it has periods
 )
 
 // A Stage is one step of one period.
@@ -74,6 +75,9 @@ func Open(dir string, jobs int) (*Batch, error) {
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if count := len(b.Periods); count > 0 {
+		b.Stages = append(b.Stages, Stage{Name: stepMerge, Step: stepMerge, Tasks: 1, period: count - 1, after: count})
 	}
 	return b, nil
 }
@@ -154,6 +158,9 @@ func (b *Batch) Run(ctx context.Context, stage Stage, task int) (*analyzer.Resul
 }
 
 func (b *Batch) do(ctx context.Context, stage Stage, task int) (*analyzer.Result, error) {
+	if stage.Step == stepMerge {
+		return nil, b.merge(ctx)
+	}
 	study, err := b.studyOf(stage)
 	if err != nil {
 		return nil, err

@@ -18,7 +18,12 @@ func (b *Batch) isFinished(period int) bool {
 }
 
 func (b *Batch) isDone(stage Stage, task int) bool {
-	return exists(b.marker(stage.Name, task, "done")) || b.isFinished(stage.period)
+	return exists(b.marker(stage.Name, task, "done")) || b.isPast(stage)
+}
+
+// isPast reports whether a stage belongs to a period that is finished.
+func (b *Batch) isPast(stage Stage) bool {
+	return stage.Step != stepMerge && b.isFinished(stage.period)
 }
 
 // Finished counts the periods that have their results, and all. A study that is not cut is one period.
@@ -32,7 +37,7 @@ func (b *Batch) Finished() (finished, all int) {
 // Missing lists the tasks of a stage that are not done. A finished period has none, even if
 // a version with other stages ran it.
 func (b *Batch) Missing(stage Stage) (tasks []int) {
-	if b.isFinished(stage.period) {
+	if b.isPast(stage) {
 		return nil
 	}
 	for task := range stage.Tasks {

@@ -2,13 +2,16 @@ package results
 
 import (
 	"encoding/json"
+	"io"
 	"net/netip"
+	"path/filepath"
 	"slices"
 	"time"
 
 	"leakscan/analyzer"
 	"leakscan/internal/buildinfo"
 	"leakscan/internal/results/table"
+	"leakscan/internal/scratch"
 	"leakscan/relations"
 )
 
@@ -57,6 +60,15 @@ type Summary struct {
 	Exceptions   []Exception                 `json:"exceptions,omitempty"`
 	Warnings     []string                    `json:"warnings"`
 	Inputs       []Input                     `json:"inputs"`
+}
+
+// Save writes the summary into a folder.
+func (s *Summary) Save(dir string) error {
+	return scratch.Create(filepath.Join(dir, SummaryFile), func(out io.Writer) error {
+		encoder := json.NewEncoder(out)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(s)
+	})
 }
 
 // An Exception is the relationship of a link for the routes inside one prefix.

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -13,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"leakscan/internal/batch"
 	"leakscan/internal/input/notation"
 	"leakscan/internal/input/rpki"
 	"leakscan/internal/results"
@@ -75,10 +72,6 @@ func (f *whatifFlags) run(cmd *cobra.Command, dir string) error {
 		if err := f.checkROAs(nil); err != nil {
 			return err
 		}
-	}
-	if periods, _ := os.ReadDir(filepath.Join(dir, batch.PeriodsDir)); len(periods) > 0 {
-		first := filepath.Join(dir, batch.PeriodsDir, periods[0].Name())
-		return usageError{fmt.Errorf("%s has periods, and whatif takes one of them, such as %s", dir, first)}
 	}
 	folder, err := results.Open(dir)
 	if err != nil {
@@ -158,8 +151,11 @@ func totalOf(rows []results.Outcome) results.Outcome {
 // stoppedShare rounds neither a few routes to none, nor nearly all to all.
 func stoppedShare(row results.Outcome) string {
 	share := 100 * float64(row.Stopped) / float64(row.Routes)
-	if 0 < row.Stopped && row.Stopped < row.Routes {
-		share = min(max(share, 0.1), 99.9)
+	switch {
+	case row.Stopped > 0 && share < 0.05:
+		return "<0.1%"
+	case row.Stopped < row.Routes && share >= 99.95:
+		return ">99.9%"
 	}
 	return fmt.Sprintf("%.1f%%", share)
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"leakscan/internal/results"
 	"leakscan/internal/testkit"
 )
 
@@ -39,5 +40,15 @@ func TestWhatifCompare(t *testing.T) {
 	contains(t, table, "MECHANISM CLIQUE TOP:100 ALL\notc 100.0% 100.0% 100.0%\n", "path-orf")
 	if got, want := len(readCSV(t, dir, "whatif")), 7*3; got != want {
 		t.Errorf("got %d rows, want %d: seven mechanisms that need no ROAs, at three stages", got, want)
+	}
+}
+
+func TestShareIsNeverRoundedToNoneOrAll(t *testing.T) {
+	for stopped, want := range map[int64]string{
+		0: "0.0%", 3: "<0.1%", 50: "0.1%", 99_949: "99.9%", 99_999: ">99.9%", 100_000: "100.0%",
+	} {
+		if got := stoppedShare(results.Outcome{Routes: 100_000, Stopped: stopped}); got != want {
+			t.Errorf("%d of 100,000 routes are %s, want %s", stopped, got, want)
+		}
 	}
 }

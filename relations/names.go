@@ -1,6 +1,7 @@
 package relations
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 
@@ -47,13 +48,9 @@ func (l *loader) addRIPEName(line []string) error {
 		return err
 	}
 	var r Registration
-	const separators = ",;\t" // a spreadsheet puts its own in place of the comma, and more at the end
-	text = strings.TrimRight(text, separators+" ")
-	if comma := strings.LastIndexAny(text, separators); comma >= 0 {
-		if code := strings.TrimSpace(text[comma+1:]); len(code) == 2 && code == strings.ToUpper(code) {
-			r.Country = code
-			text = text[:comma]
-		}
+	text, r.Country, err = cutCountry(text)
+	if err != nil {
+		return err
 	}
 	r.Name = strings.TrimSpace(text)
 	// Without the dash, only a first word such as EXAMPLE-AS can be told from the start of an organisation's name.
@@ -66,6 +63,29 @@ func (l *loader) addRIPEName(line []string) error {
 	l.register(asn, r)
 	return nil
 }
+
+// A spreadsheet puts its own separator in place of the comma before the country, and more at the end.
+const cellSeparators = ",;\t"
+
+var countryAndMore = regexp.MustCompile(`[,;\t] *([A-Z]{2}) *[,;\t|]`)
+
+// cutCountry cuts the country off the end of a line. It refuses a line in which further fields follow
+// the country, since they cannot be told from the rest of a name such as "Example, SA, Madrid".
+func cutCountry(line string) (rest, country string, _ error) {
+	line = strings.TrimRight(line, cellSeparators+" ")
+	comma := strings.LastIndexAny(line, cellSeparators)
+	if code := strings.TrimSpace(line[comma+1:]); comma >= 0 && twoLetters.MatchString(code) {
+		return line[:comma], code, nil
+	}
+	if match := countryAndMore.FindStringSubmatch(line); match != nil {
+		return "", "", fmt.Errorf("more follows the country %s; remove that column, or save a CSV with a header",
+			match[1])
+	}
+	return line, "", nil
+}
+
+// twoLetters leaves out the Co of "Example, Co".
+var twoLetters = regexp.MustCompile(`^([A-Z]{2}|[a-z]{2})$`)
 
 var nameColumns = []sidefile.Column{
 	{Titles: append([]string{"asn", "number"}, sidefile.ASNTitles...)},

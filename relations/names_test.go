@@ -20,6 +20,8 @@ func TestNames(t *testing.T) {
 		"asn.txt with a dash":          {"0 -Reserved AS-, ZZ\n64500 EX-1 - \"Example\" Net, Inc., LV\n", whole},
 		"asn.txt without a dash":       {"64500 EX-1 \"Example\" Net, Inc., LV\n", whole},
 		"asn.txt from a spreadsheet":   {"64500 EX-1 \"Example\" Net, Inc.; LV;;\n", whole},
+		"asn.txt in lower case":        {"64500 EX-1 \"Example\" Net, Inc., lv\n", whole},
+		"asn.txt without a country":    {"64500 Example, Co\n", relations.Registration{Name: "Example, Co"}},
 		"asn.txt with a name in words": {"64500 Example Net, ZZ\n", relations.Registration{Name: "Example Net"}},
 		"CSV in any order": {
 			"Country,ASN,Org name,AS name\nlv,AS64500,\"\"\"Example\"\" Net, Inc.\",EX-1\n", whole,
@@ -50,6 +52,8 @@ func TestWrongListsOfNames(t *testing.T) {
 	testkit.Refused(t, err, "links, line 1", "header")
 	_, err = relations.Load(relations.Files{Names: testkit.File(t, "cyrillic", "asn,name\n1,\xd1\xe5\xf2\xfc\n")})
 	testkit.Refused(t, err, "cyrillic", "save it as UTF-8")
+	_, err = relations.Load(relations.Files{Names: testkit.File(t, "noted", "1 EX-1 - Example, LV,checked\n")})
+	testkit.Refused(t, err, "noted, line 1", "follows the country LV")
 	_, err = relations.Load(relations.Files{Siblings: testkit.File(t, "short", "1|20200101|ORG|RIPE\n")})
 	testkit.Refused(t, err, "short, line 1")
 	_, err = relations.Load(relations.Files{Siblings: testkit.File(t, "asns", "asn,name,class,cc\nAS10,One,Stub,US\n")})

@@ -74,3 +74,17 @@ func TestFolderOfDictionaries(t *testing.T) {
 		}
 	}
 }
+
+func TestSavedFormsOfADictionary(t *testing.T) {
+	for name, content := range map[string]string{
+		"from a terminal":     "7:1,\x1b[32mCustomer\x1b[0m route\n",
+		"description first":   "Description,Community\nCustomer route,7:1\n",
+		"with another column": "community;description;remarks\n7:1;Customer route;not checked\n",
+	} {
+		tags, err := LoadTags(testkit.File(t, "tags", content))
+		testkit.Must(t, err)
+		if got, known := tags.Regular(7, 1); !known || got != FromCustomer {
+			t.Errorf("%s: 7:1 means %d, want a customer's route", name, got)
+		}
+	}
+}

@@ -78,6 +78,8 @@ func LoadTags(name string) (*Tags, error) {
 var (
 	codedLine     = regexp.MustCompile(`(?i):[\dx]+[\s"|;,]+[-−–]?\d+([ "]*([\r\n\t|;,#]|$))`)
 	describedLine = regexp.MustCompile(`(?i):[\dxn-]+[ "]*[\t|;,][ "]*\pL`)
+	// Under this header the descriptions stand before their communities.
+	describedFirst = regexp.MustCompile(`(?i)(^|[\r\n])[^#\r\n]*\bdescription\b[^\r\n]*\bcommunity\b`)
 )
 
 var codeColumns = []sidefile.Column{
@@ -94,7 +96,7 @@ func readRules(path string, required bool) (rules []rule, err error) {
 	coded := len(codedLine.FindAllIndex(file.Head(), -1))
 	described := len(describedLine.FindAllIndex(file.Head(), -1))
 	switch {
-	case described > coded:
+	case described > coded, coded == 0 && describedFirst.Match(file.Head()):
 		return readDictionary(file)
 	case coded == 0 && !required:
 		return nil, nil

@@ -44,6 +44,7 @@ func TestSavedForms(t *testing.T) {
 		utf16(unicode.LittleEndian, unicode.IgnoreBOM), "10|20|-1\r\n30|40|0", "10|20|-1\r30|40|0\r",
 		"\n# note\n 10 | 20 | -1 # why\n\n30|40|0\n",
 		"Relationships of 2024\nas1,as2,rel\n10,20,-1\n30,40,0\n,,\n", "sep=;\n\"10\";\"20\";\"-1\";\n30;40;0;\n",
+		"\x1b[01;31m\x1b[K10\x1b[m|20|-1\x1b[\n30|\x1b[32m40\x1b[0m|0\n",
 		"AS10\tas20\t\u22121\nAS 30  40 0\n",
 	} {
 		if got, err := readPairs(t, form); got != "[10 20]-1[30 40]0" || err != nil {

@@ -27,7 +27,7 @@ type File struct {
 
 const bufferSize = 64 << 10
 
-// Open unpacks a file, and decodes UTF-16 with or without a byte-order mark.
+// Open unpacks a file, decodes UTF-16 with or without a byte-order mark, and drops a terminal's colours.
 func Open(path string) (*File, error) {
 	source, err := os.Open(path)
 	if err != nil {
@@ -47,17 +47,19 @@ func NewFile(path string, source io.Reader) (*File, error) {
 	if err != nil {
 		return nil, named(path, err)
 	}
-	text := bufio.NewReaderSize(&stickyReader{source: unpacked}, bufferSize)
-	switch head, _ := text.Peek(4); {
+	raw := bufio.NewReader(&stickyReader{source: unpacked})
+	var text io.Reader = raw
+	switch head, _ := raw.Peek(4); {
 	case len(head) < 4:
 	case string(head[:3]) == "\uFEFF":
-		_, _ = text.Discard(3)
+		_, _ = raw.Discard(3)
 	case head[0] == 0xFF && head[1] == 0xFE, head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
-		text = fromUTF16(text, unicode.LittleEndian)
+		text = fromUTF16(raw, unicode.LittleEndian)
 	case head[0] == 0xFE && head[1] == 0xFF, head[0] == 0 && head[1] != 0 && head[2] == 0:
-		text = fromUTF16(text, unicode.BigEndian)
+		text = fromUTF16(raw, unicode.BigEndian)
 	}
-	return &File{Reader: text, Path: path, closers: []io.Closer{unpacked}}, nil
+	plain := bufio.NewReaderSize(&plainReader{source: text}, bufferSize)
+	return &File{Reader: plain, Path: path, closers: []io.Closer{unpacked}}, nil
 }
 
 // A stickyReader repeats its first error, which a look ahead would otherwise use up.
@@ -73,8 +75,8 @@ func (r *stickyReader) Read(p []byte) (count int, _ error) {
 	return count, r.err
 }
 
-func fromUTF16(text io.Reader, order unicode.Endianness) *bufio.Reader {
-	return bufio.NewReaderSize(transform.NewReader(text, unicode.UTF16(order, unicode.UseBOM).NewDecoder()), bufferSize)
+func fromUTF16(text io.Reader, order unicode.Endianness) io.Reader {
+	return transform.NewReader(text, unicode.UTF16(order, unicode.UseBOM).NewDecoder())
 }
 
 // Close closes the file.

@@ -3,12 +3,14 @@ package main
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"leakscan/internal/batch"
 	"leakscan/internal/input/notation"
 	"leakscan/internal/results/table"
 	"leakscan/mrtread"
@@ -48,6 +50,7 @@ func (f *scanFlags) findInputs(cmd *cobra.Command, args []string) ([]mrtread.Inp
 	if err := keepInputs(cmd, paths...); err != nil {
 		return nil, err
 	}
+	strays = f.withoutSideFiles(strays)
 	if len(strays) > 0 {
 		warn(cmd, notation.PassedOver(strays))
 	}
@@ -56,4 +59,20 @@ func (f *scanFlags) findInputs(cmd *cobra.Command, args []string) ([]mrtread.Inp
 			from.Format(time.DateTime)))
 	}
 	return inputs, nil
+}
+
+// withoutSideFiles drops the paths of the files that the flags have read, which are not passed over.
+func (f *scanFlags) withoutSideFiles(paths []string) []string {
+	if len(paths) == 0 {
+		return nil
+	}
+	sideFiles, _ := batch.SideFilesOf(f.Options) // the scan tells of an error
+	used := map[string]bool{}
+	for _, path := range sideFiles {
+		used[path] = true
+	}
+	return slices.DeleteFunc(paths, func(path string) bool {
+		absolute, _ := filepath.Abs(path)
+		return used[absolute]
+	})
 }

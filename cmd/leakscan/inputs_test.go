@@ -43,6 +43,17 @@ func TestDumpReadsItsOwnLinesAmongStrays(t *testing.T) {
 	}
 }
 
+func TestSideFilesAmongTheInputsAreNotPassedOver(t *testing.T) {
+	dir := filepath.Dir(leaky().File(t, "updates"))
+	for name, content := range map[string]string{"20240101.as-rel.txt": testkit.Read(t, links(t)), "README": "Data"} {
+		testkit.Must(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666))
+	}
+	_, stderr := leakscan(t, 0, "scan", dir, "--side-files", dir, "-o", t.TempDir())
+	if !strings.Contains(stderr, "README") || strings.Contains(stderr, "as-rel") {
+		t.Errorf("got %q, want a note on the README alone", stderr)
+	}
+}
+
 func TestFiltersAsTyped(t *testing.T) {
 	input := archive.New().Send(archive.Path(1, 5)).Send(archive.Path(2, 6)).Send(archive.Path(3, 7)).File(t, "updates")
 	if lines := strings.Count(succeed(t, "dump", input, "--asn", "AS5, 7"), "\n"); lines != 2 {

@@ -2,11 +2,19 @@ package batch
 
 import (
 	"path/filepath"
+	"slices"
 
 	"leakscan/analyzer"
 	"leakscan/internal/input/rpki"
 	"leakscan/internal/input/sidefile"
 )
+
+// SideFilesOf lists the files that the options name as side files, by their absolute paths.
+func SideFilesOf(o analyzer.Options) ([]string, error) {
+	o.Known.Relationships = slices.Clone(o.Known.Relationships)
+	o.RPKI = slices.Clone(o.RPKI)
+	return resolveSideFiles(&o)
+}
 
 // resolveSideFiles makes the names of all side files in the options absolute, those of folders and globs too, and
 // returns the files that they stand for.

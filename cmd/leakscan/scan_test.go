@@ -179,10 +179,10 @@ func TestInferredFileIsAccepted(t *testing.T) {
 
 func TestSimulateMakesTheDemo(t *testing.T) {
 	source := filepath.Join(testkit.Root(t), "internal", "simulate", "demo")
-	_, line, _ := strings.Cut(testkit.Read(t, source, "demo.go"), "cmd/leakscan ")
+	_, line, _ := strings.Cut(testkit.Read(t, source, "demo.go"), "//go:generate simulate ")
 	line, _, _ = strings.Cut(line, "\n")
 	dir := t.TempDir()
-	contains(t, succeed(t, append(strings.Fields(line), "-o", dir)...), "Made 6 leaks")
+	contains(t, succeed(t, append([]string{"simulate", "-o", dir}, strings.Fields(line)...)...), "Made 6 leaks")
 	if succeed(t, "dump", filepath.Join(dir, "archive")) != succeed(t, "dump", demoArchive(t)) ||
 		testkit.Read(t, dir, "as-rel.txt") != testkit.Read(t, source, "data", "as-rel.txt") {
 		t.Error("the demo's files are out of date: run go generate ./...")

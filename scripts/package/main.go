@@ -79,6 +79,8 @@ Description: find BGP route leaks in RouteViews and RIPE RIS archives
  the leaks as Parquet, Arrow or CSV, with a report.
 `
 
+const copyright = "Licensed under the Apache License 2.0: see /usr/share/common-licenses/Apache-2.0\n"
+
 func buildDeb(path, binary, version, arch string) error {
 	program, err := os.ReadFile(binary)
 	if err != nil {
@@ -87,7 +89,7 @@ func buildDeb(path, binary, version, arch string) error {
 	files := map[string][]byte{
 		"DEBIAN/control":                   fmt.Appendf(nil, control, version, arch),
 		"usr/bin/leakscan":                 program,
-		"usr/share/doc/leakscan/copyright": []byte("Licensed under the Apache License 2.0: see /usr/share/common-licenses/Apache-2.0\n"),
+		"usr/share/doc/leakscan/copyright": []byte(copyright),
 	}
 	for name, args := range map[string]string{
 		"usr/share/bash-completion/completions/leakscan":    "completion bash",

@@ -10,7 +10,8 @@ import (
 	"leakscan/internal/simulate"
 )
 
-//go:generate go run ../../../cmd/leakscan simulate -o data --seed 5 --ases 120 --prefixes 4 --peers 12 --duration 2h --leaks 6 --noise 40 --deploy all=0.3
+//go:generate -command simulate go run ../../../cmd/leakscan simulate -o data
+//go:generate simulate --seed 5 --ases 120 --prefixes 4 --peers 12 --duration 2h --leaks 6 --noise 40 --deploy all=0.3
 
 //go:embed data
 var files embed.FS

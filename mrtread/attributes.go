@@ -136,16 +136,16 @@ func (r *Reader) attributes(wire []byte, width int, cut bool) {
 	*a = Attributes{wire: wire}
 	var path4, aggregator4, secure []byte
 	var seen uint64
-	for at := 0; at < len(wire); {
-		start, end := attributeBounds(wire[at:])
-		if at+end > len(wire) {
-			r.overrun(wire[at:], start, cut)
+	for rest := wire; len(rest) > 0; {
+		start, end := attributeBounds(rest)
+		if end > len(rest) {
+			r.overrun(rest, start, cut)
 			break
 		}
-		code := wire[at+1]
-		place := uint16(at + start)
-		value := wire[at+start : at+end]
-		at += end
+		code := rest[1]
+		place := uint16(len(wire) - len(rest) + start)
+		value := rest[start:end]
+		rest = rest[end:]
 		if seen>>code&1 == 1 { // Of repeated attributes the first counts (3.g).
 			continue
 		}

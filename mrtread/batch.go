@@ -12,9 +12,13 @@ const (
 )
 
 // All yields the remaining records, each with what Lost says before it. With more than one job it
-// may decode ahead on another goroutine, so the Reader must not be used until the loop has ended.
+// may decode ahead on other goroutines, so the Reader must not be used until the loop has ended.
 func (r *Reader) All(jobs int) iter.Seq2[*Record, []netip.Prefix] {
-	if jobs > 1 && !r.coresBusy {
+	switch {
+	case jobs <= 1 || r.coresBusy:
+	case r.text != nil && r.text.ripestat == nil:
+		return func(yield func(*Record, []netip.Prefix) bool) { r.text.inBlocks(min(2*jobs, mostBlocks), yield) }
+	default:
 		return r.decodeAhead
 	}
 	return func(yield func(*Record, []netip.Prefix) bool) {
@@ -28,11 +32,12 @@ func (r *Reader) All(jobs int) iter.Seq2[*Record, []netip.Prefix] {
 
 // A batch is records that stay valid while the Reader goes on.
 type batch struct {
-	records []keptRecord
-	routes  []NLRI
-	lost    []netip.Prefix
-	bytes   []byte
-	retired [][]byte // buffers of which no later batch has a view
+	records  []keptRecord
+	routes   []NLRI
+	sessions []int
+	lost     []netip.Prefix
+	bytes    []byte
+	retired  [][]byte // buffers of which no later batch has a view
 }
 
 type keptRecord struct {
@@ -50,7 +55,7 @@ func (r *Reader) decodeAhead(yield func(*Record, []netip.Prefix) bool) {
 		defer close(full)
 		r.lending = true
 		for b := range empty {
-			more := b.fill(r)
+			more := b.fill(r, batchRecords)
 			full <- b
 			if !more {
 				break
@@ -75,13 +80,15 @@ func (r *Reader) decodeAhead(yield func(*Record, []netip.Prefix) bool) {
 	}
 }
 
-// fill replaces the batch's records, and reports whether the Reader may have more.
-func (b *batch) fill(r *Reader) (more bool) {
+// fill replaces the batch's records by up to so many, and reports whether the Reader may have more.
+func (b *batch) fill(r *Reader, most int) (more bool) {
 	for _, buffer := range b.retired {
 		recycle(buffer)
 	}
-	*b = batch{records: b.records[:0], routes: b.routes[:0], lost: b.lost[:0], bytes: b.bytes[:0]}
-	for len(b.records) < batchRecords && len(r.retired) == 0 {
+	*b = batch{
+		records: b.records[:0], routes: b.routes[:0], sessions: b.sessions[:0], lost: b.lost[:0], bytes: b.bytes[:0],
+	}
+	for len(b.records) < most && len(r.retired) == 0 {
 		if !r.Next() {
 			return false
 		}
@@ -95,6 +102,7 @@ func (b *batch) fill(r *Reader) (more bool) {
 		kept.lost = keep(&b.lost, r.lost)
 		kept.Announced = keep(&b.routes, kept.Announced)
 		kept.Withdrawn = keep(&b.routes, kept.Withdrawn)
+		kept.Repeating = keep(&b.sessions, kept.Repeating)
 		kept.Roles = keep(&b.bytes, kept.Roles)
 		if kept.Kind != Update && kept.Kind != RIBEntry { // They are an earlier record's.
 			kept.Attrs = Attributes{}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -18,12 +19,31 @@ func manyRecords() []byte {
 }
 
 func TestAllIsTheSameForAnyJobs(t *testing.T) {
-	var text []byte
-	for i := range 2 * batches * batchRecords {
-		text = append(text, edited(dumpLine, "7 8", fmt.Sprint("7 ", i+1))...)
-	}
 	t.Run("MRT", func(t *testing.T) { compareJobs(t, manyRecords()) })
-	t.Run("text", func(t *testing.T) { compareJobs(t, text) })
+	t.Run("text", func(t *testing.T) { compareJobs(t, manyLines()) })
+}
+
+// manyLines fills several blocks. Some of those have damage, a very long line or new collectors.
+func manyLines() (text []byte) {
+	for i := 0; len(text) < 10*blockBytes; i++ {
+		line := edited(dumpLine, "7 8", fmt.Sprint("7 ", 1+i/5), "44.0.0.0/8", fmt.Sprint(1+i%200, ".0.0.0/8"),
+			"|A|192.0.2.1", fmt.Sprint("|A|192.0.2.", i/700))
+		switch {
+		case i == 8000:
+			line = line[:30] + "\n# a comment\n"
+		case i == 16000:
+			line = strings.Repeat("x", blockBytes+blockBytes/2) + line
+		case i > 20000 && i%50 == 0:
+			line = edited(readerLine, "rrc00", fmt.Sprint("rrc0", i/10000))
+		case i/2000%2 == 1:
+			line = edited(line, "|A|", "|B|")
+		case i%100 < 3:
+			line = line[:strings.Index(line, "/8")] + "/8\n"
+			line = edited(line, "|A|", "|W|")
+		}
+		text = append(text, line...)
+	}
+	return text
 }
 
 func compareJobs(t *testing.T, wire []byte) {
@@ -31,7 +51,7 @@ func compareJobs(t *testing.T, wire []byte) {
 		r := NewReader(bytes.NewReader(wire), 1)
 		defer r.Close()
 		for record, lost := range r.All(jobs) {
-			line := fmt.Sprint(record.Kind, record.Peer, string(record.Roles), record.Withdrawn,
+			line := fmt.Sprint(record.Kind, record.Peer, record.Session, string(record.Roles), record.Withdrawn,
 				string(record.tail), lost)
 			for _, route := range record.Announced {
 				line += describeRoute(record, route)

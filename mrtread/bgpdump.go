@@ -67,6 +67,11 @@ func (t *textReader) readBGPDumpTime(text []byte) (brief, valid bool) {
 func (t *textReader) bgpdumpEvent(letter, text []byte, addPath, brief bool) bool {
 	c := &t.record
 	first, rest, _ := bytes.Cut(text, []byte{'|'})
+	if string(letter) == "B" && c.Time%second == 0 {
+		t.repeats.follow(uint32(c.Time / second))
+	} else {
+		t.repeats.follow(0)
+	}
 	if string(letter) == "STATE" {
 		oldState, validOld := parseNumber(first)
 		newState, validNew := parseNumber(rest)
@@ -77,6 +82,9 @@ func (t *textReader) bgpdumpEvent(letter, text []byte, addPath, brief bool) bool
 	}
 	prefix, valid := parsePrefix(first)
 	route := NLRI{Prefix: prefix, HasPathID: addPath}
+	if !addPath && string(letter) != "B" {
+		t.prefix = first
+	}
 	if valid && addPath {
 		first, rest, _ = bytes.Cut(rest, []byte{'|'})
 		route.PathID, valid = parseNumber(first)
@@ -88,12 +96,28 @@ func (t *textReader) bgpdumpEvent(letter, text []byte, addPath, brief bool) bool
 		return len(rest) == 0 && t.withdraw(route)
 	case string(letter) == "A":
 		c.Kind = Update
-	case string(letter) == "B":
-		c.Kind = RIBEntry
-	default:
+		return t.bgpdumpAttributes(rest, prefix, brief) && t.announce(route)
+	case string(letter) != "B":
 		return false
 	}
-	return t.bgpdumpAttributes(rest, prefix, brief) && t.announce(route)
+	return t.bgpdumpEntry(route, rest, brief)
+}
+
+func (t *textReader) bgpdumpEntry(route NLRI, rest []byte, brief bool) bool {
+	c := &t.record
+	if !route.HasPathID && t.repeats.has(c.Session, rest) {
+		c.Kind = RIBRepeats
+		c.Announced = append(c.Announced, route)
+		c.Repeating = append(c.Repeating, c.Session)
+		return true
+	}
+	c.Kind = RIBEntry
+	if !t.bgpdumpAttributes(rest, route.Prefix, brief) {
+		return false
+	}
+	t.announce(route)
+	t.noteEntry(rest)
+	return true
 }
 
 // bgpdumpAttributes reads the end of a line. The lines of one update share it.

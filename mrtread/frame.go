@@ -118,7 +118,7 @@ func (f *framer) fill(count int) bool {
 // data valid.
 func (f *framer) ahead(count int) []byte {
 	if cap(f.window) < count && f.sourceErr == nil {
-		f.buffer = make([]byte, max(windowBytes, count))
+		f.buffer = newBuffer(count)
 		f.window = f.buffer[:copy(f.buffer, f.window)]
 	}
 	f.has(count)

@@ -147,14 +147,18 @@ func (r *Reader) update(body []byte, width int, addPath bool) bool {
 		r.damage(shortRecord)
 	}
 	ipv4 := family{size: 4, addPath: addPath}
-	c.Withdrawn = r.appendPrefixes(c.Withdrawn, withdrawn, ipv4)
+	if len(withdrawn) > 0 {
+		r.readPrefixes(&c.Withdrawn, withdrawn, ipv4)
+	}
 	r.attributes(attributes, width, !whole)
-	c.Announced = r.appendPrefixes(c.Announced, announced, ipv4)
+	if len(announced) > 0 {
+		r.readPrefixes(&c.Announced, announced, ipv4)
+	}
 	if c.Attrs.unreach != nil {
-		c.Withdrawn = r.appendMultiprotocol(c.Withdrawn, c.Attrs.unreach, false, addPath)
+		r.readMultiprotocol(&c.Withdrawn, c.Attrs.unreach, false, addPath)
 	}
 	if c.Attrs.reach != nil {
-		c.Announced = r.appendMultiprotocol(c.Announced, c.Attrs.reach, true, addPath)
+		r.readMultiprotocol(&c.Announced, c.Attrs.reach, true, addPath)
 	}
 	if len(c.Announced) > 0 && !c.Attrs.HasPath { // RFC 7606, 3.d
 		r.malformed(badAttribute)

@@ -40,13 +40,16 @@ func (p Path) segments() iter.Seq2[byte, []byte] {
 // prepending, sets and confederation segments.
 func (p Path) AppendHops(hops []uint32) []uint32 {
 	previous := int64(-1)
-	for kind, asns := range p.segments() {
-		for ; kind == segmentSequence && len(asns) >= 4; asns = asns[4:] {
-			if asn := be32(asns); int64(asn) != previous {
+	for at := 0; at+2 <= len(p); {
+		kind := p[at]
+		end := at + 2 + 4*int(p[at+1])
+		for at += 2; at < end && end <= len(p) && kind == segmentSequence; at += 4 {
+			if asn := be32(p[at : at+4]); int64(asn) != previous {
 				hops = append(hops, asn)
 				previous = int64(asn)
 			}
 		}
+		at = end
 	}
 	return hops
 }
@@ -77,9 +80,13 @@ func (p Path) HasSet() bool {
 
 // Contains reports whether an AS is in any segment.
 func (p Path) Contains(asn uint32) bool {
-	for _, asns := range p.segments() {
-		for ; len(asns) >= 4; asns = asns[4:] {
-			if be32(asns) == asn {
+	for at := 0; at+2 <= len(p); {
+		end := at + 2 + 4*int(p[at+1])
+		if end > len(p) {
+			break
+		}
+		for at += 2; at < end; at += 4 {
+			if be32(p[at:at+4]) == asn {
 				return true
 			}
 		}

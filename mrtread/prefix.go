@@ -3,6 +3,7 @@ package mrtread
 import (
 	"encoding/binary"
 	"fmt"
+	"math"
 	"net/netip"
 )
 
@@ -39,20 +40,19 @@ func (r *Reader) familyOf(wire []byte) (f family, decoded bool) {
 	return f, true
 }
 
-// appendMultiprotocol reads MP_REACH_NLRI or MP_UNREACH_NLRI (RFC 4760).
-func (r *Reader) appendMultiprotocol(list []NLRI, value []byte, reach, addPath bool) []NLRI {
+// readMultiprotocol adds the routes of MP_REACH_NLRI or MP_UNREACH_NLRI (RFC 4760) to a list.
+func (r *Reader) readMultiprotocol(list *[]NLRI, value []byte, reach, addPath bool) {
 	start := prefixesStart(value, reach)
 	if start > len(value) {
 		r.damage(badPrefix)
-		return list
+		return
 	}
 	f, decoded := r.familyOf(value)
-	if !decoded {
-		return list
+	if decoded && start < len(value) {
+		f.multiprotocol = true
+		f.addPath = addPath
+		r.readPrefixes(list, value[start:], f)
 	}
-	f.multiprotocol = true
-	f.addPath = addPath
-	return r.appendPrefixes(list, value[start:], f)
 }
 
 // prefixesStart is past the end of a value that is too short to have any.
@@ -66,54 +66,55 @@ func prefixesStart(value []byte, reach bool) int {
 	return 4 + int(value[3]) + 1 // The octet after the next hop is reserved, and ignored (RFC 4760, 3).
 }
 
-// appendPrefixes reads a list, and keeps the whole prefixes of one that is cut.
-func (r *Reader) appendPrefixes(list []NLRI, wire []byte, f family) []NLRI {
-	if len(wire) == 0 {
-		return list
-	}
+// readPrefixes adds the routes of a list that is not empty, and keeps the whole prefixes of one that is cut.
+func (r *Reader) readPrefixes(list *[]NLRI, wire []byte, f family) {
 	as := r.readingFor(wire, f)
-	if as == undecided {
-		return list
-	}
-	f.addPath = as == withPathIDs
-	for len(wire) > 0 {
-		n := NLRI{HasPathID: f.addPath, Multicast: f.multicast, Multiprotocol: f.multiprotocol}
-		if f.addPath && len(wire) > 4 {
-			n.PathID = be32(wire)
+	for as != undecided && len(wire) > 0 {
+		pathID := uint32(0)
+		if as == withPathIDs {
+			if len(wire) <= 4 {
+				r.damage(shortRecord)
+				return
+			}
+			pathID = be32(wire)
 			wire = wire[4:]
-		} else if f.addPath {
-			r.damage(shortRecord)
-			break
 		}
 		bits := int(wire[0])
 		end := 1 + (bits+7)/8
 		if bits > 8*f.size {
 			r.damage(badPrefix)
-			break
+			return
 		}
 		if end > len(wire) {
 			r.damage(shortRecord)
-			break
+			return
 		}
+		*list = append(*list, NLRI{})
+		n := &(*list)[len(*list)-1] // Filling it in place is quicker than copying it there.
 		n.Prefix = prefixOf(wire[1:end], bits, f.size)
-		list = append(list, n)
+		n.PathID = pathID
+		n.HasPathID = as == withPathIDs
+		n.Multicast = f.multicast
+		n.Multiprotocol = f.multiprotocol
 		wire = wire[end:]
 	}
-	return list
 }
 
-// prefixOf masks the bits past the length, which senders may leave set.
+// prefixOf masks the bits past the length, which senders may leave set. So it can take whole words
+// of whatever follows the prefix in its buffer.
 func prefixOf(wire []byte, bits, size int) netip.Prefix {
+	if cap(wire) < 16 {
+		wire = append(make([]byte, 0, 16), wire...)
+	}
+	words := (*[16]byte)(wire[:16])
+	high := binary.BigEndian.Uint64(words[:]) &^ (math.MaxUint64 >> uint(bits))
 	if size == 4 {
-		value := uint32(0)
-		for i, b := range wire {
-			value |= uint32(b) << ((24 - 8*i) & 31)
-		}
 		var addr [4]byte
-		binary.BigEndian.PutUint32(addr[:], value&uint32(uint64(0xFFFFFFFF00000000)>>bits))
+		binary.BigEndian.PutUint32(addr[:], uint32(high>>32))
 		return netip.PrefixFrom(netip.AddrFrom4(addr), bits)
 	}
 	var addr [16]byte
-	copy(addr[:], wire)
-	return netip.PrefixFrom(netip.AddrFrom16(addr), bits).Masked()
+	binary.BigEndian.PutUint64(addr[:], high)
+	binary.BigEndian.PutUint64(addr[8:], binary.BigEndian.Uint64(words[8:])&^(math.MaxUint64>>uint(max(bits-64, 0))))
+	return netip.PrefixFrom(netip.AddrFrom16(addr), bits)
 }

@@ -24,6 +24,9 @@ type Reader struct {
 
 	coresBusy bool // unpacking has work for all of them, so decoding ahead would only add to it
 
+	condensing bool
+	repeats    repeats
+
 	dump     tableDump
 	lost     []netip.Prefix
 	sessions map[Peer]int
@@ -160,6 +163,11 @@ func (r *Reader) decode(body []byte) bool {
 	c.Time = int64(r.header.time) * second
 	c.head = body
 	r.cut = false
+	if c.Type == TypeTableDumpV2 && c.Subtype != peerIndexTable {
+		r.repeats.follow(r.header.time)
+	} else {
+		r.repeats.follow(0)
+	}
 	switch c.Type {
 	case TypeBGP4MP, TypeBGP4MPET:
 		return r.bgp4mp(body)

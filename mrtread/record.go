@@ -22,6 +22,7 @@ const (
 	StateChange
 	Open
 	Notification
+	RIBRepeats // see Reader.Condense
 )
 
 // Established is the state of a session that carries routes (RFC 6396, 4.4.1).
@@ -61,6 +62,7 @@ type Record struct {
 	// Malformed says that a router would treat Announced as withdrawn (RFC 7606).
 	Malformed  bool
 	Originated int64 // RIBEntry: when the route was learned, in Unix microseconds
+	Repeating  []int // RIBRepeats: the Session of each entry
 
 	OldState, NewState      uint16  // StateChange
 	Roles                   []uint8 // Open: the value of each role capability (RFC 9234)
@@ -96,6 +98,7 @@ func (r *Record) Clone() *Record {
 	c.Announced = slices.Clone(r.Announced)
 	c.Withdrawn = slices.Clone(r.Withdrawn)
 	c.Roles = slices.Clone(r.Roles)
+	c.Repeating = slices.Clone(r.Repeating)
 	c.head = slices.Clone(r.head)
 	c.tail = slices.Clone(r.tail)
 	a := &c.Attrs
@@ -114,6 +117,7 @@ func (r *Record) reset(kind, subtype uint16) {
 	r.Subtype = subtype
 	r.Announced = r.Announced[:0]
 	r.Withdrawn = r.Withdrawn[:0]
+	r.Repeating = r.Repeating[:0]
 	r.Malformed = false
 	r.Sent = false
 	r.LocalASN = 0

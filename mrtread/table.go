@@ -78,7 +78,6 @@ func (r *Reader) tableDumpV2(body []byte) bool {
 	if r.header.subtype != ribGeneric+addPathShift && !r.dump.entriesFill(addPath) && r.dump.entriesFill(!addPath) {
 		r.dump.route.HasPathID = !addPath
 	}
-	r.record.Kind = RIBEntry
 	r.record.head = body[:len(body)-len(r.dump.entries)]
 	return false
 }
@@ -130,6 +129,9 @@ func (r *Reader) nextEntry() bool {
 	if c.Type == TypeTableDump {
 		return r.nextOldEntry()
 	}
+	if r.condensing && r.takeRepeats() {
+		return true
+	}
 	route := d.route
 	fixed := 6
 	if route.HasPathID && c.Subtype != ribGeneric+addPathShift {
@@ -153,6 +155,7 @@ func (r *Reader) nextEntry() bool {
 	c.Peer = peer.Peer
 	c.Session = peer.session
 	r.setEntry(entry, route, be32(entry[2:]), attributes, 4)
+	r.noteEntry(attributes)
 	return true
 }
 
@@ -170,6 +173,7 @@ func (d *tableDump) take(fixed int) (entry, attributes []byte, whole bool) {
 
 func (r *Reader) setEntry(entry []byte, route NLRI, originated uint32, attributes []byte, width int) {
 	c := &r.record
+	c.Kind = RIBEntry
 	c.Announced = append(c.Announced[:0], route)
 	c.Originated = int64(originated) * second
 	c.Malformed = false
@@ -186,7 +190,6 @@ func (r *Reader) tableDump(body []byte) bool {
 	if len(body) <= 4 {
 		return r.failEntry(shortRecord, netip.Prefix{})
 	}
-	r.record.Kind = RIBEntry
 	r.record.head = body[:4]
 	r.dump.entries = body[4:]
 	r.dump.remaining = 1

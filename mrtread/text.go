@@ -1,7 +1,6 @@
 package mrtread
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -72,6 +71,9 @@ func formOf(head []byte) string {
 }
 
 func isBlank(line []byte) bool {
+	if len(line) > 0 && line[0] >= 'A' && line[0] <= '{' {
+		return false
+	}
 	line = bytes.TrimSpace(line)
 	return len(line) == 0 || line[0] == '#'
 }
@@ -87,14 +89,15 @@ func decodeText(head []byte, text io.Reader) io.Reader {
 // A textReader fills its Reader's record from the text that other tools print.
 type textReader struct {
 	*Reader
-	lines    *bufio.Reader // nil for RIPEstat, whose answers are not lines
-	ripestat *ripestatReader
+	text     framer          // its window starts with the current line
+	ripestat *ripestatReader // in its place for RIPEstat, whose answers are not lines
 
 	fields     [][]byte
 	printed    attributeWriter
 	peer       []byte // the address and ASN that Record.Peer was read from
 	tail       []byte // the text that Record.Attrs was read from
 	tailShape  tailShape
+	prefix     []byte            // that of the current line, if the next ones may be joined to it
 	collectors map[string]string // by the name as it is written
 }
 
@@ -103,7 +106,7 @@ func newTextReader(r *Reader, text io.Reader) *textReader {
 	if r.stats.Form == formRIPEstat {
 		t.ripestat = newRIPEstatReader(text)
 	} else {
-		t.lines = bufio.NewReaderSize(text, maxLine)
+		t.text.source = text
 	}
 	return t
 }
@@ -114,34 +117,65 @@ func (t *textReader) next() bool {
 		return t.nextRIPEstat()
 	}
 	for t.err == nil {
-		line, err := t.lines.ReadSlice('\n')
+		line, ended := t.nextLine()
 		t.offset++
-		if errors.Is(err, bufio.ErrBufferFull) {
+		if !ended && len(line) >= maxLine {
 			t.passLongLine()
 			continue
 		}
-		if err != nil && (len(line) == 0 || !errors.Is(err, io.EOF)) {
-			t.endText(err)
+		if !ended && (len(line) == 0 || !errors.Is(t.text.sourceErr, io.EOF)) {
+			t.endText(t.text.sourceErr)
 			break
 		}
-		if isBlank(line) {
-			continue
+		found := false
+		if !isBlank(line) {
+			t.begin()
+			found = t.parseLine(trimEnd(line))
+			if !found && !ended && t.damaged {
+				t.err = fmt.Errorf("the file ends inside line %d", t.offset)
+			}
 		}
-		t.begin()
-		if t.parseLine(bytes.TrimRight(line, " \r\n")) {
+		length := len(line)
+		if found && ended && t.prefix != nil && t.condensing && !t.damaged {
+			from := cap(line) - cap(t.prefix)
+			length = t.joinLines(length, from, from+len(t.prefix))
+		}
+		t.text.pass(length)
+		if found {
 			return true
-		}
-		if err != nil && t.damaged {
-			t.err = fmt.Errorf("the file ends inside line %d", t.offset)
 		}
 	}
 	return false
+}
+
+// nextLine is the line at the start of the text, or its first maxLine bytes, and whether its end is among them.
+func (t *textReader) nextLine() (line []byte, ended bool) {
+	searched := 0
+	for {
+		line = t.text.window[:min(len(t.text.window), maxLine)]
+		if at := bytes.IndexByte(line[searched:], '\n'); at >= 0 {
+			return line[:searched+at+1], true
+		}
+		searched = len(line)
+		if searched == maxLine || !t.text.has(searched+1) {
+			return t.text.window[:searched], false
+		}
+	}
+}
+
+func trimEnd(line []byte) []byte {
+	end := len(line)
+	for end > 0 && (line[end-1] == '\n' || line[end-1] == '\r' || line[end-1] == ' ') {
+		end--
+	}
+	return line[:end]
 }
 
 // begin starts a record.
 func (t *textReader) begin() {
 	t.stats.Records++
 	t.damaged = false
+	t.prefix = nil
 	t.record.reset(TypeBGP4MP, subtypeMessageAS4)
 	t.record.Collector = t.input.Collector
 }
@@ -150,8 +184,10 @@ func (t *textReader) begin() {
 func (t *textReader) parseLine(line []byte) bool {
 	switch {
 	case line[0] == '{' || line[0] == 'd':
+		t.repeats.follow(0)
 		return t.risLive(bytes.TrimPrefix(line, []byte("data:")))
 	case len(line) > 1 && line[1] == '|':
+		t.repeats.follow(0)
 		return t.bgpreader(line)
 	}
 	return t.bgpdump(line)
@@ -161,12 +197,14 @@ func (t *textReader) parseLine(line []byte) bool {
 func (t *textReader) passLongLine() {
 	t.begin()
 	t.damage(longLine)
+	t.text.pass(maxLine)
 	for range maxRecord / maxLine {
-		_, err := t.lines.ReadSlice('\n')
-		if err == nil {
+		line, ended := t.nextLine()
+		t.text.pass(len(line))
+		if ended {
 			return
 		}
-		if !errors.Is(err, bufio.ErrBufferFull) {
+		if len(line) < maxLine {
 			break
 		}
 	}
@@ -175,6 +213,8 @@ func (t *textReader) passLongLine() {
 
 func (t *textReader) endText(err error) {
 	switch {
+	case errors.Is(err, errBlockEnds):
+		t.offset-- // There was no such line.
 	case !errors.Is(err, io.EOF):
 		t.err = err
 	case t.stats.Records > 0 && t.stats.Records == t.stats.Damage[badLine]:

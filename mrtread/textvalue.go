@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 	"net/netip"
+	"unsafe"
 
 	"leakscan/internal/input/notation"
 )
@@ -59,11 +60,11 @@ func parseAddr(text []byte) (_ netip.Addr, valid bool) {
 	if addr, valid := parseIPv4(text); valid || len(text) > len("ffff:ffff:ffff:ffff:ffff:ffff:255.255.255.255") {
 		return addr, valid
 	}
-	addr, err := netip.ParseAddr(string(text))
+	addr, err := netip.ParseAddr(unsafe.String(unsafe.SliceData(text), len(text))) // Only its error keeps the text.
 	return addr, err == nil && addr.Zone() == ""
 }
 
-// parseIPv4 spares most addresses the allocation of a string.
+// parseIPv4 is quicker than netip.ParseAddr, and allows leading zeros.
 func parseIPv4(text []byte) (_ netip.Addr, valid bool) {
 	var addr, octet uint32
 	var dots, digits int

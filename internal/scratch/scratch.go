@@ -36,6 +36,17 @@ func Append[T any](values []T, more ...T) []T {
 	return append(values, more...)
 }
 
+// Extend appends a zero value as Append does, and returns it. Filling in a wide struct there is quicker than
+// copying it there.
+func Extend[T any](values *[]T) *T {
+	if len(*values) == cap(*values) {
+		*values = Reserve(*values, 2*len(*values)+1)
+	}
+	var zero T
+	*values = append(*values, zero)
+	return &(*values)[len(*values)-1]
+}
+
 func sizeOf[T any]() int {
 	var value T
 	return int(unsafe.Sizeof(value))

@@ -37,16 +37,10 @@ func (f Feeds) Full(catalog *spool.Catalog) [][2]bool {
 // add weighs each prefix of a table by the square of the number of peers that announced it, so
 // that one noisy peer does not set the standard.
 func (f Feeds) add(table *rib.Table) {
-	seen := make([]int64, len(table.Prefixes))
-	for i := range table.Entries {
-		if entry := &table.Entries[i]; entry.Since != 0 {
-			seen[entry.Prefix]++
-		}
-	}
 	for i := range table.Entries {
 		entry := &table.Entries[i]
 		if prefix := &table.Prefixes[entry.Prefix]; entry.Since != 0 && !prefix.Foreign {
-			f[entry.Session][prefix.Family()] += seen[entry.Prefix] * seen[entry.Prefix]
+			f[entry.Session][prefix.Family()] += int64(prefix.Announced) * int64(prefix.Announced)
 		}
 	}
 }

@@ -90,24 +90,17 @@ func mergeOrigins(intervals []OriginInterval) []OriginInterval {
 // Origins are the intervals of one prefix, by origin and time.
 type Origins []OriginInterval
 
-// ByPrefix yields the origins of each prefix that a survey found, with the Main ones of the
-// prefixes that cover it, the shortest first.
-func ByPrefix(intervals []OriginInterval) iter.Seq2[Origins, []Origins] {
-	return func(yield func(Origins, []Origins) bool) {
-		var covers []Origins
+// ByPrefix yields the origins of each prefix that a survey found. A prefix comes before those that it covers.
+func ByPrefix(intervals []OriginInterval) iter.Seq[Origins] {
+	return func(yield func(Origins) bool) {
 		for len(intervals) > 0 {
-			prefix := intervals[0].Prefix
 			count := 1
-			for count < len(intervals) && intervals[count].Prefix == prefix {
+			for count < len(intervals) && intervals[count].Prefix == intervals[0].Prefix {
 				count++
 			}
-			for len(covers) > 0 && !covers[len(covers)-1][0].Prefix.Covers(prefix) {
-				covers = covers[:len(covers)-1]
-			}
-			if !yield(intervals[:count], covers) {
+			if !yield(intervals[:count]) {
 				return
 			}
-			covers = append(covers, Origins(intervals[:count]).Main())
 			intervals = intervals[count:]
 		}
 	}
@@ -143,13 +136,13 @@ func (o Origins) Main() Origins {
 	if len(each) <= mainOrigins {
 		return o
 	}
-	routeSeconds := func(own Origins) (sum uint64) {
-		for i := range own {
-			sum += uint64(own[i].heldBefore(own[i].End)) * uint64(own[i].Peak)
-		}
-		return sum
+	routeSeconds := map[uint32]uint64{}
+	for i := range o {
+		routeSeconds[o[i].Origin] += uint64(o[i].heldBefore(o[i].End)) * uint64(o[i].Peak)
 	}
-	slices.SortStableFunc(each, func(a, b Origins) int { return cmp.Compare(routeSeconds(b), routeSeconds(a)) })
+	slices.SortStableFunc(each, func(a, b Origins) int {
+		return cmp.Compare(routeSeconds[b[0].Origin], routeSeconds[a[0].Origin])
+	})
 	main := slices.Concat(each[:mainOrigins]...)
 	slices.SortFunc(main, byPrefixAndOrigin)
 	return main

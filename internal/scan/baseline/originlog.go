@@ -11,22 +11,29 @@ import (
 // An originLog follows which origins hold each prefix of a table.
 type originLog struct {
 	table   *rib.Table
-	first   []uint32 // by prefix, an index into running
+	first   []uint32             // by prefix, the index into running of its first origin
+	others  map[originKey]uint32 // the same for its further ones
 	running []holding
 	past    []OriginInterval // of a baseline, in order; one that goes on has its Peak cleared
 	done    []OriginInterval
+}
+
+type originKey struct {
+	prefix rib.PrefixID
+	origin uint32
 }
 
 // A holding is the latest interval of one origin of a prefix. Its End is 0 while more than
 // stragglers hold it.
 type holding struct {
 	OriginInterval
-	live, next uint32
-	prefix     rib.PrefixID
+	live   uint32
+	prefix rib.PrefixID
 }
 
 func (l *originLog) reset(past []OriginInterval) {
 	l.first = l.first[:0]
+	l.others = map[originKey]uint32{}
 	l.running = append(l.running[:0], holding{})
 	l.past = past
 	l.done = l.done[:0]
@@ -36,18 +43,29 @@ func (l *originLog) find(prefix rib.PrefixID, origin uint32) *holding {
 	for int(prefix) >= len(l.first) {
 		l.first = append(l.first, 0)
 	}
-	for at := l.first[prefix]; at != 0; at = l.running[at].next {
-		if l.running[at].Origin == origin {
-			return &l.running[at]
-		}
+	at := l.first[prefix]
+	if at != 0 && l.running[at].Origin != origin {
+		at = l.others[originKey{prefix, origin}]
 	}
+	if at == 0 {
+		at = l.add(prefix, origin)
+	}
+	return &l.running[at]
+}
+
+func (l *originLog) add(prefix rib.PrefixID, origin uint32) uint32 {
 	interval := OriginInterval{Prefix: l.table.Prefixes[prefix].Prefix, Origin: origin}
 	if l.table.Restoring() {
 		l.resume(&interval)
 	}
-	l.running = append(l.running, holding{OriginInterval: interval, next: l.first[prefix], prefix: prefix})
-	l.first[prefix] = uint32(len(l.running) - 1)
-	return &l.running[l.first[prefix]]
+	at := uint32(len(l.running))
+	l.running = append(l.running, holding{OriginInterval: interval, prefix: prefix})
+	if l.first[prefix] == 0 {
+		l.first[prefix] = at
+	} else {
+		l.others[originKey{prefix, origin}] = at
+	}
+	return at
 }
 
 // resume takes over the latest interval that the baseline has of a prefix and origin.

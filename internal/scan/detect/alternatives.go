@@ -11,10 +11,13 @@ func (r *Detector) weighAlternatives(id rib.EntryID, shown *verify.Violation) {
 	state := &r.entries[id]
 	state.alternatives = 0
 	state.mitigation = verify.KeepOnlyRoute
-	signalled := r.paths[entry.Path].rare != nil && len(r.load(&r.route, entry.Path).Signals) > 0
+	signalled := r.paths[entry.Path].rare != nil && r.Table.Attributes(entry.Path).HasSignals()
 	if shown.Checks != 0 && !signalled { // then nothing but a verdict rules a route out
 		state.countAlternatives(&r.prefixes[entry.Prefix])
 		return
+	}
+	if signalled {
+		r.load(&r.route, entry.Path)
 	}
 	for other := r.Table.Prefixes[entry.Prefix].Entries; other != 0; other = r.Table.Entries[other].Next {
 		path := r.Table.Entries[other].Path

@@ -54,6 +54,7 @@ type Detector struct {
 	pending  []rib.EntryID                      // arrived in the current moment, and await settle
 	revised  map[rib.EntryID][]verify.Violation // of routes that were judged again
 	exports  *rpki.Set                          // those in force
+	hasROAs  bool
 	strips   strips
 
 	suspectOrigins map[spool.Prefix][]suspectOrigin
@@ -64,7 +65,7 @@ type Detector struct {
 	numbered       []spool.Prefix
 	store          *scratch.Store
 	shards         []openShard
-	latest         [16]Suspect // a ring, of which recorded is the next place
+	latest         [16]suspicion // a ring, of which recorded is the next place
 	recorded       uint8
 	merger         Merger
 
@@ -94,6 +95,7 @@ func New(settings *Settings, table *rib.Table, store *scratch.Store) *Detector {
 		Settings: settings,
 		Table:    table,
 		Adoption: Adoption{},
+		hasROAs:  settings.RPKI.HasROAs(),
 		numbers:  map[spool.Prefix]uint32{},
 		store:    store,
 		shards:   openShards(store, settings.Shards),
@@ -163,7 +165,7 @@ func (*Detector) Sight(spool.Sighting) {}
 // Advance is part of rib.Watcher.
 func (r *Detector) Advance(time int64) {
 	r.settle()
-	r.prefix(rib.PrefixID(len(r.Table.Prefixes) - 1)) // so that those of a baseline that are down are known
+	r.addPrefixes() // so that those of a baseline that are down are known
 	changed := r.advanceExports(time)
 	if period := r.periodAt(time); period > r.period {
 		r.period = period
@@ -191,9 +193,9 @@ func (r *Detector) advanceExports(time int64) (changed bool) {
 	return changed
 }
 
-// prefix is the state of a prefix, which begins when it is first asked for.
-func (r *Detector) prefix(id rib.PrefixID) *prefixState {
-	for next := len(r.prefixes); next <= int(id); next++ {
+// addPrefixes begins the state of the prefixes that are new in the table.
+func (r *Detector) addPrefixes() {
+	for next := len(r.prefixes); next < len(r.Table.Prefixes); next++ {
 		prefix := &r.Table.Prefixes[next]
 		r.prefixes = append(r.prefixes, prefixState{
 			down:       prefix.Down,
@@ -201,7 +203,6 @@ func (r *Detector) prefix(id rib.PrefixID) *prefixState {
 			unfinished: len(r.recent[prefix.Prefix]) > 0,
 		})
 	}
-	return &r.prefixes[id]
 }
 
 // number names a prefix of the table in suspects and outages.
@@ -221,10 +222,9 @@ func (r *Detector) numberOf(prefix spool.Prefix) uint32 {
 	return r.numbers[prefix]
 }
 
-// noteOutage logs when a prefix has gone down, or come back.
+// noteOutage logs that a prefix has gone down, or come back.
 func (r *Detector) noteOutage(id rib.PrefixID, time int64) {
-	if prefix := &r.Table.Prefixes[id]; prefix.Down != r.prefixes[id].down {
-		r.prefixes[id].down = prefix.Down
-		r.shard(prefix.Prefix).outages.Add(Outage{Prefix: r.number(id), Time: baseline.Seconds(time)})
-	}
+	prefix := &r.Table.Prefixes[id]
+	r.prefixes[id].down = prefix.Down
+	r.shard(prefix.Prefix).outages.Add(Outage{Prefix: r.number(id), Time: baseline.Seconds(time)})
 }

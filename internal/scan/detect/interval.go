@@ -43,6 +43,7 @@ type Merger struct {
 	keys      []suspectKey
 	runs      []run
 	byTo      [][]run // those of each neighbour, in order of start
+	standing  bool    // one of the runs is
 }
 
 type suspectKey struct {
@@ -130,6 +131,7 @@ func (m *Merger) keysByPrefix(prefixes int) []uint32 {
 func (m *Merger) mergePrefix(keys []suspectKey) {
 	m.runs = m.runs[:0]
 	m.byTo = m.byTo[:0]
+	m.standing = false
 	for len(keys) > 0 {
 		own := Leading(keys, func(k suspectKey) bool { return k.to == keys[0].to })
 		keys = keys[len(own):]
@@ -141,6 +143,7 @@ func (m *Merger) mergePrefix(keys []suspectKey) {
 			m.describe(&r)
 			reach = max(reach, r.End)
 			r.reach = reach
+			m.standing = m.standing || r.Standing
 			m.runs = append(m.runs, r)
 		}
 		m.byTo = append(m.byTo, m.runs[first:])
@@ -195,10 +198,14 @@ func (m *Merger) compare(r *run) Interval {
 	around := r.Coverage.Around(r.Span)
 	repeats := 0
 	for _, runs := range m.byTo {
+		sameWay := runs[0].keys[0].to == r.keys[0].to
+		more := func() bool { return m.standing || sameWay && repeats < recurrence } // else nothing can change
+		if !more() {
+			continue
+		}
 		first := sort.Search(len(runs), func(i int) bool { return runs[i].reach >= around.Before.Start })
-		for k := first; k < len(runs) && runs[k].Start <= around.After.End; k++ {
+		for k := first; k < len(runs) && runs[k].Start <= around.After.End && more(); k++ {
 			other := &runs[k]
-			sameWay := other.keys[0].to == r.keys[0].to
 			switch {
 			case !around.Hold(other.Span):
 			case !sameWay:

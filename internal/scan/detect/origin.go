@@ -67,7 +67,11 @@ type originJudge struct {
 // suspects lists the suspect origins of each prefix, by origin and time.
 func (j originJudge) suspects(intervals []baseline.OriginInterval) map[spool.Prefix][]suspectOrigin {
 	found := map[spool.Prefix][]suspectOrigin{}
-	for origins, covers := range baseline.ByPrefix(intervals) {
+	var covers []baseline.Origins // the main origins of the prefixes that cover the current one, the shortest first
+	for origins := range baseline.ByPrefix(intervals) {
+		for len(covers) > 0 && !covers[len(covers)-1][0].Prefix.Covers(origins[0].Prefix) {
+			covers = covers[:len(covers)-1]
+		}
 		main := origins.Main()
 		for i := range origins {
 			t := &origins[i]
@@ -80,6 +84,7 @@ func (j originJudge) suspects(intervals []baseline.OriginInterval) map[spool.Pre
 				found[t.Prefix] = append(found[t.Prefix], s)
 			}
 		}
+		covers = append(covers, main)
 	}
 	return found
 }

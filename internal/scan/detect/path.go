@@ -15,11 +15,16 @@ import (
 // sets apply to them.
 type pathState struct {
 	verify.Judgement
-	rare     *pathSignals
-	routes   uint32
-	origin   uint32 // see baseline.OriginOf
-	known    bool
-	excepted bool // it crosses a link whose relationship differs by prefix
+	rare   *pathSignals
+	routes uint32
+	origin uint32 // see baseline.OriginOf
+	leaker uint32 // of the first violation
+
+	// These spare most routes a look at anything else.
+	known     bool
+	excepted  bool // it crosses a link whose relationship differs by prefix
+	marked    bool // with OTC or Down-Only
+	nominates bool // it has RLP sets
 }
 
 // pathSignals is what only paths with signals have.
@@ -27,15 +32,6 @@ type pathSignals struct {
 	nominations verify.Pool
 	uses        []use
 	marks       []signal.Signal // OTC and Down-Only
-}
-
-func (p *pathState) marked() bool { return p.rare != nil && len(p.rare.marks) > 0 }
-
-func (p *pathState) nominations() verify.Pool {
-	if p.rare == nil {
-		return nil
-	}
-	return p.rare.nominations
 }
 
 // load fills in a route as the judge sees it.
@@ -59,24 +55,31 @@ func (r *Detector) Learn(id rib.PathID) {
 	}
 	state := &r.paths[id]
 	judgement := r.judge.Judge(r.load(&r.route, id))
-	violations := state.Violations[:0]
+	violations := append(state.Violations[:0], judgement.Violations...)
 	state.Judgement = *judgement
+	state.Violations = violations
+	if len(violations) > 0 {
+		state.leaker = violations[0].Leaker
+	}
 	state.routes = 0
 	state.origin = baseline.OriginOf(r.route.Path)
 	state.known = true
 	state.excepted = r.judge.HasExceptions()
-	violations = append(violations, judgement.Violations...)
-	state.Violations = violations
+	state.marked = false
+	state.nominates = false
+	if len(r.route.Signals) == 0 && len(r.judge.Uses()) == 0 {
+		state.rare = nil
+		return
+	}
 	if state.rare == nil {
-		if len(r.route.Signals) == 0 && len(r.judge.Uses()) == 0 {
-			return
-		}
 		state.rare = &pathSignals{}
 	}
 	state.rare.marks = appendMarks(state.rare.marks[:0], r.route.Signals)
 	r.strips.notePassed(r.Table.Path(id).Session, r.route.PeerASN, state.rare.marks)
 	state.rare.nominations = r.judge.AppendNominations(state.rare.nominations[:0])
 	state.rare.uses = r.Adoption.appendUses(state.rare.uses[:0], &r.route, r.judge.Uses(), state.rare.nominations)
+	state.marked = len(state.rare.marks) > 0
+	state.nominates = len(state.rare.nominations) > 0
 }
 
 // Forget is part of rib.Watcher.

@@ -10,6 +10,7 @@ import (
 	"leakscan/internal/scan/rib"
 	"leakscan/internal/scan/signal"
 	"leakscan/internal/scan/verify"
+	"leakscan/internal/scratch"
 )
 
 // suspectsOf is what a live route is suspected of, of all types, valid until the next call. Only
@@ -22,8 +23,10 @@ func (r *Detector) suspectsOf(id rib.EntryID) []Suspect {
 		violations = r.revised[id]
 	}
 	r.current = r.current[:0]
-	for _, violation := range violations {
-		r.current = append(r.current, Suspect{Violation: violation, Victim: path.Origin})
+	for i := range violations {
+		s := scratch.Extend(&r.current)
+		s.Violation = violations[i]
+		s.Victim = path.Origin
 	}
 	if origin := r.suspectOrigin(entry); origin != nil {
 		r.current = r.appendOrigin(r.current, id, origin)
@@ -36,13 +39,23 @@ func (r *Detector) suspectsOf(id rib.EntryID) []Suspect {
 
 // shownOf is the violation that a route's row will most likely show.
 func shownOf(suspects []Suspect) *verify.Violation {
-	if at := slices.IndexFunc(suspects, func(s Suspect) bool { return s.Checks != 0 }); at >= 0 {
-		return &suspects[at].Violation
+	if backed := firstBacked(suspects); backed != nil {
+		return backed
 	}
 	if last := &suspects[len(suspects)-1]; ClassOf(last.Type) != Turn {
 		return &last.Violation
 	}
 	return &suspects[0].Violation
+}
+
+// firstBacked is the first violation that a check calls a leak, if any.
+func firstBacked(suspects []Suspect) *verify.Violation {
+	for i := range suspects {
+		if suspects[i].Checks != 0 {
+			return &suspects[i].Violation
+		}
+	}
+	return nil
 }
 
 // suspectOrigin is the suspicion that lay on a route's origin when it arrived, if any.
@@ -127,25 +140,30 @@ func (p *pathState) shares(b *verify.Violation) bool {
 	if ClassOf(b.Type) != Turn {
 		return p.origin == b.Leaker
 	}
-	return slices.ContainsFunc(p.Violations, func(own verify.Violation) bool { return own.Leaker == b.Leaker })
+	for i := 1; i < len(p.Violations); i++ {
+		if p.Violations[i].Leaker == b.Leaker {
+			return true
+		}
+	}
+	return len(p.Violations) > 0 && p.leaker == b.Leaker
 }
 
 // idle reports whether a route is sure to be in no event. A suspicion that was there from the
 // start only tells later ones that they are nothing new.
 func (r *Detector) idle(id rib.EntryID, suspects []Suspect) bool {
-	backed := func(s Suspect) bool { return s.Checks != 0 }
-	return len(suspects) == 0 || r.Table.Entries[id].InDump && !slices.ContainsFunc(suspects, backed)
+	return len(suspects) == 0 || r.Table.Entries[id].InDump && firstBacked(suspects) == nil
+}
+
+// A suspicion is what a suspect route says of its prefix.
+type suspicion struct {
+	prefix, leaker, to uint32
+	lasting            bool // from the first table dump to the archive's end
 }
 
 // repeats reports whether the latest suspects say the same of a prefix to the archive's end.
 func (r *Detector) repeats(prefix uint32, suspects []Suspect) bool {
-	const lasting = InDump | HeldAtEnd
 	for i := range suspects {
-		same := func(s Suspect) bool {
-			return s.Prefix == prefix && s.Leaker == suspects[i].Leaker && s.To == suspects[i].To &&
-				s.LifeCycle&lasting == lasting
-		}
-		if !slices.ContainsFunc(r.latest[:], same) {
+		if !slices.Contains(r.latest[:], suspicion{prefix, suspects[i].Leaker, suspects[i].To, true}) {
 			return false
 		}
 	}
@@ -189,7 +207,7 @@ func (r *Detector) record(id rib.EntryID, time int64, cause rib.Cause, next rib.
 		if s.Checks.Has(verify.RLP) {
 			r.Adoption.of(verify.RLP.String(), s.Setter).Violations++
 		}
-		r.latest[r.recorded] = *s
+		r.latest[r.recorded] = suspicion{s.Prefix, s.Leaker, s.To, entry.InDump && cause == rib.ArchiveEnd}
 		r.recorded = (r.recorded + 1) % uint8(len(r.latest))
 	}
 	r.shard(prefix.Prefix).suspects.Add(suspects...)

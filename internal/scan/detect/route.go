@@ -37,22 +37,32 @@ func (r *Detector) Open(id rib.EntryID) {
 	entry := &r.Table.Entries[id]
 	state := &r.entries[id]
 	path := &r.paths[entry.Path]
-	prefix := r.prefix(entry.Prefix)
-	*state = entryState{verdicts: path.Verdicts, rlpViolations: path.RLPViolations, leaked: path.Leaked}
+	if int(entry.Prefix) >= len(r.prefixes) {
+		r.addPrefixes()
+	}
+	prefix := &r.prefixes[entry.Prefix]
+	*state = entryState{}
+	state.verdicts = path.Verdicts
+	state.rlpViolations = path.RLPViolations
+	state.leaked = path.Leaked
 	if path.excepted {
 		r.applyExceptions(id)
 	}
-	if path.marked() {
+	if path.marked {
 		prefix.marked++
 	}
-	r.validate(entry, state, path, prefix)
+	if path.Signalled == rpki.Invalid || r.hasROAs {
+		r.validate(entry, state, path, prefix)
+	}
 	if state.clean() {
 		prefix.clean++
 	}
 	inTable := &r.Table.Prefixes[entry.Prefix]
-	r.noteOutage(entry.Prefix, entry.Since)
-	if nominations := path.nominations(); len(nominations) > 0 {
-		r.pools.add(entry.Prefix, nominations, func(by uint32) {
+	if inTable.Down != prefix.down {
+		r.noteOutage(entry.Prefix, entry.Since)
+	}
+	if path.nominates {
+		r.pools.add(entry.Prefix, path.rare.nominations, func(by uint32) {
 			if !inTable.Foreign {
 				r.Adoption.of(verify.RLP.String(), by).Inconsistent++
 			}
@@ -62,23 +72,20 @@ func (r *Detector) Open(id rib.EntryID) {
 		return
 	}
 	path.routes++
-	if !entry.InDump && !r.maybeSuspect(id) && len(r.paths[entry.Previous].Violations) == 0 {
+	if !entry.InDump && !maybeSuspect(state, path, prefix) && len(r.paths[entry.Previous].Violations) == 0 {
 		prefix.changed = baseline.Seconds(entry.Since)
 	}
 	state.reported = r.Table.Restoring() && prefix.unfinished
 	state.countAlternatives(prefix)
-	if r.maybeSuspect(id) || prefix.marked > 0 || r.pools.used() {
+	if maybeSuspect(state, path, prefix) || prefix.marked > 0 || r.pools.used() {
 		state.pending = true
 		r.pending = append(r.pending, id)
 	}
 }
 
 // maybeSuspect is false for the many routes of which nothing can be suspected.
-func (r *Detector) maybeSuspect(id rib.EntryID) bool {
-	entry := &r.Table.Entries[id]
-	state := &r.entries[id]
-	return len(r.paths[entry.Path].Violations) > 0 || r.prefixes[entry.Prefix].suspected ||
-		state.revised || state.reported
+func maybeSuspect(state *entryState, path *pathState, prefix *prefixState) bool {
+	return len(path.Violations) > 0 || prefix.suspected || state.revised || state.reported
 }
 
 // applyExceptions judges a route that arrives by the relationships of its own prefix, in place of its path's.
@@ -93,7 +100,7 @@ func (r *Detector) applyExceptions(id rib.EntryID) {
 }
 
 func (r *Detector) validate(entry *rib.Entry, state *entryState, path *pathState, prefix *prefixState) {
-	if !r.RPKI.HasROAs() {
+	if !r.hasROAs {
 		session := &r.Sessions[entry.Session]
 		state.invalid = path.Signalled == rpki.Invalid && (r.TrustROV || session.PeerASN == session.CollectorASN)
 		return
@@ -151,13 +158,13 @@ func (r *Detector) Close(id rib.EntryID, time int64, cause rib.Cause, next rib.P
 	if state.stripped {
 		r.countStrips(id, cause, next)
 	}
-	if path.marked() {
+	if path.marked {
 		prefix.marked--
 	}
-	if !inTable.Foreign && (r.AllRoutes || r.maybeSuspect(id)) {
+	if !inTable.Foreign && (r.AllRoutes || maybeSuspect(state, path, prefix)) {
 		r.record(id, time, cause, next)
 	}
-	if cause == rib.Withdrawn && !r.maybeSuspect(id) {
+	if cause == rib.Withdrawn && !maybeSuspect(state, path, prefix) {
 		prefix.changed = baseline.Seconds(time)
 	}
 	if state.revised {
@@ -166,8 +173,10 @@ func (r *Detector) Close(id rib.EntryID, time int64, cause rib.Cause, next rib.P
 	if state.clean() {
 		prefix.clean--
 	}
-	r.noteOutage(entry.Prefix, time)
-	if nominations := path.nominations(); len(nominations) > 0 {
-		r.pools.remove(entry.Prefix, nominations)
+	if inTable.Down != prefix.down {
+		r.noteOutage(entry.Prefix, time)
+	}
+	if path.nominates {
+		r.pools.remove(entry.Prefix, path.rare.nominations)
 	}
 }

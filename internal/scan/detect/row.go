@@ -37,27 +37,25 @@ type RowHead struct {
 func (r *Detector) writeRow(id rib.EntryID, time int64, heldAtEnd bool, suspects []Suspect) int64 {
 	entry := &r.Table.Entries[id]
 	state := &r.entries[id]
-	r.row = Row{
-		RowHead: RowHead{
-			First:         entry.Since,
-			Last:          time,
-			Prefix:        r.Table.Prefixes[entry.Prefix].Prefix,
-			Session:       entry.Session,
-			AddPath:       entry.AddPath,
-			Alternatives:  state.alternatives,
-			Verdicts:      state.verdicts,
-			RLPViolations: state.rlpViolations,
-			ROV:           state.rov,
-			Signalled:     r.paths[entry.Path].Signalled,
-			Mitigation:    state.advice(),
-			HeldAtEnd:     heldAtEnd,
-		},
-		Path: r.Table.Attributes(entry.Path).Path(),
-	}
+	row := &r.row // Filling it in place is quicker than copying it there.
+	row.First = entry.Since
+	row.Last = time
+	row.Prefix = r.Table.Prefixes[entry.Prefix].Prefix
+	row.Session = entry.Session
+	row.AddPath = entry.AddPath
+	row.Alternatives = state.alternatives
+	row.Verdicts = state.verdicts
+	row.RLPViolations = state.rlpViolations
+	row.ROV = state.rov
+	row.Signalled = r.paths[entry.Path].Signalled
+	row.Mitigation = state.advice()
+	row.HeldAtEnd = heldAtEnd
+	row.Path = r.Table.Attributes(entry.Path).Path()
+	row.Previous = nil
 	if entry.Previous != 0 {
-		r.row.Previous = r.Table.Attributes(entry.Previous).Path()
+		row.Previous = r.Table.Attributes(entry.Previous).Path()
 	}
-	return r.storeRow(&r.row, suspects)
+	return r.storeRow(row, suspects)
 }
 
 // keeps applies the filters. An AS is concerned if it is on the path, or the route's victim.

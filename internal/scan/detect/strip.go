@@ -56,7 +56,7 @@ func (s *strips) notePassed(session, peer uint32, marks []signal.Signal) {
 
 // lacks reports whether a path is without a mark. A route has room for only one OTC, so any stands for the mark.
 func (p *pathState) lacks(mark signal.Signal) bool {
-	return !p.marked() || !slices.ContainsFunc(p.rare.marks, func(own signal.Signal) bool {
+	return !p.marked || !slices.ContainsFunc(p.rare.marks, func(own signal.Signal) bool {
 		return own == mark || own.Kind == signal.OTC && mark.Kind == signal.OTC
 	})
 }
@@ -64,7 +64,7 @@ func (p *pathState) lacks(mark signal.Signal) bool {
 // findStrips compares a route that has arrived with the other routes of its prefix.
 func (r *Detector) findStrips(id rib.EntryID) {
 	entries := r.Table.Entries
-	marked := r.paths[entries[id].Path].marked()
+	marked := r.paths[entries[id].Path].marked
 	for other := r.Table.Prefixes[entries[id].Prefix].Entries; other != 0; other = entries[other].Next {
 		if other == id || entries[other].Path == 0 {
 			continue
@@ -72,7 +72,7 @@ func (r *Detector) findStrips(id rib.EntryID) {
 		if marked {
 			r.compareMarks(entries[id].Path, other)
 		}
-		if r.paths[entries[other].Path].marked() {
+		if r.paths[entries[other].Path].marked {
 			r.compareMarks(entries[other].Path, id)
 		}
 	}

@@ -32,7 +32,7 @@ const (
 )
 
 // A LifeCycle is how a route, or a leak interval, began and ended. Baseline files store it, so
-// new flags go last.
+// new flags go last, and those that are no longer set leave a blank.
 type LifeCycle uint32
 
 // Of a route.

@@ -13,6 +13,7 @@ type dumps struct {
 	turn    int64  // from when the next dump begins or the current one is over
 	number  uint16 // of the latest that has begun
 	began   int64  // its start
+	older   bool   // the table had entries by then
 }
 
 func (d *dumps) reset(all []spool.Dump) {
@@ -37,11 +38,14 @@ func (t *Table) passDumps(time int64) {
 		dump := &d.waiting[0]
 		if d.begun {
 			t.advance(dump.Last)
-			t.dropUndumped(dump)
+			if d.older {
+				t.dropUndumped(dump)
+			}
 			d.waiting = d.waiting[1:]
 		} else {
 			d.number++
 			d.began = dump.First
+			d.older = len(t.Entries) > 1
 		}
 		d.begun = !d.begun
 	}

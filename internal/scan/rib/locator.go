@@ -36,8 +36,8 @@ func (l *locator) reset(collector *spool.Collector) {
 	l.grid = append(l.grid[:0], emptyRow[:l.width]...)
 }
 
-func (t *Table) entry(session uint32, target *spool.Target) EntryID {
-	key := entryKey{t.prefix(target.Prefix), session, target.PathID}
+func (t *Table) entry(prefix PrefixID, session, addPath uint32) EntryID {
+	key := entryKey{prefix, session, addPath}
 	if column := session - t.first; column < t.width && key.addPath == 0 {
 		cell := &t.grid[int(key.prefix)*int(t.width)+int(column)]
 		if *cell == 0 {
@@ -57,23 +57,25 @@ func (t *Table) addEntry(key entryKey) EntryID {
 	id := EntryID(len(t.Entries))
 	prefix := &t.Prefixes[key.prefix]
 	session := &t.sessions[key.session]
-	t.Entries = scratch.Append(t.Entries, Entry{
-		Prefix: key.prefix, Session: key.session, AddPath: key.addPath, Next: prefix.Entries,
-		nextOfSession: session.entries,
-	})
+	entry := scratch.Extend(&t.Entries)
+	entry.Prefix = key.prefix
+	entry.Session = key.session
+	entry.AddPath = key.addPath
+	entry.Next = prefix.Entries
+	entry.nextOfSession = session.entries
 	prefix.Entries = id
 	session.entries = id
 	return id
 }
 
 func (t *Table) prefix(p spool.Prefix) PrefixID {
-	if p.Bits > 56 {
+	if p.Bits > spool.LongestKeyed {
 		if t.longPrefixes[p] == 0 {
 			t.longPrefixes[p] = t.addPrefix(p)
 		}
 		return t.longPrefixes[p]
 	}
-	key := p.High | uint64(p.Bits)<<1 | uint64(p.Family())
+	key := p.Key()
 	c := t.prefixIndex.find(key)
 	if c.value != 0 {
 		return PrefixID(c.value)

@@ -1,7 +1,6 @@
 package rib
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/zeebo/xxh3"
@@ -14,16 +13,21 @@ import (
 // family. It is positive, and is used again once Watcher.Forget has had it.
 type PathID uint32
 
-// A Path is what a PathID stands for.
-type Path struct {
+// A Source is where a path came from.
+type Source struct {
 	Session uint32
 	IPv6    bool
 	Role    uint8 // of the peer when it sent the path, as RFC 9234 numbers them
-
-	used           bool
-	holders        uint32
-	offset, length uint32
 }
+
+// A Path is what a PathID stands for.
+type Path struct {
+	Source
+	holders        uint32
+	offset, length uint32 // of its attributes, which are never empty; both 0 if the number is free
+}
+
+func (p *Path) used() bool { return p.length != 0 }
 
 // Paths that no route holds are freed once there are this many in all, or
 // twice as many as were held the last time.
@@ -53,29 +57,18 @@ func (p *paths) attributes(id PathID) spool.Attributes {
 }
 
 // locate finds the cell of a path. Paths whose hashes collide take the next keys.
-func (p *paths) locate(like Path, attributes spool.Attributes) (*cell, uint64) {
-	key := xxh3.Hash(attributes) + uint64(like.Session)<<20
-	for ; ; key++ {
+func (p *paths) locate(from Source, attributes spool.Attributes) (*cell, uint64) {
+	for key := xxh3.Hash(attributes) + uint64(from.Session)<<20; ; key++ {
 		c := p.index.find(key)
-		if c.value == 0 || p.is(PathID(c.value), like, attributes) {
+		path := &p.list[c.value]
+		if c.value == 0 || path.Source == from && string(p.attributes(PathID(c.value))) == string(attributes) {
 			return c, key
 		}
 	}
 }
 
-// is reports whether a number stands for a path.
-func (p *paths) is(id PathID, like Path, attributes spool.Attributes) bool {
-	path := &p.list[id]
-	return int(path.length) == len(attributes) && path.used && path.Session == like.Session &&
-		path.IPv6 == like.IPv6 && path.Role == like.Role && bytes.Equal(p.attributes(id), attributes)
-}
-
-// intern numbers a path, of which only the exported fields are set.
-func (p *paths) intern(path Path, attributes spool.Attributes) (id PathID, isNew bool) {
-	c, key := p.locate(path, attributes)
-	if c.value != 0 {
-		return PathID(c.value), false
-	}
+// add numbers a path for which locate found an empty cell.
+func (p *paths) add(c *cell, key uint64, from Source, attributes spool.Attributes) (id PathID) {
 	if last := len(p.free) - 1; last >= 0 {
 		id = p.free[last]
 		p.free = p.free[:last]
@@ -83,24 +76,24 @@ func (p *paths) intern(path Path, attributes spool.Attributes) (id PathID, isNew
 		id = PathID(len(p.list))
 		p.list = scratch.Append(p.list, Path{})
 	}
-	path.used = true
+	path := &p.list[id]
+	path.Source = from
 	path.offset = uint32(len(p.arena))
 	path.length = uint32(len(attributes))
-	p.list[id] = path
 	p.arena = scratch.Append(p.arena, attributes...)
 	p.index.fill(c, key, uint32(id))
-	return id, true
+	return id
 }
 
 // sweep frees the paths that nothing holds, telling forget of each first.
 func (p *paths) sweep(forget func(PathID)) {
 	kept := p.spare[:0]
 	for id := range p.list {
-		if path := &p.list[id]; path.used && path.holders == 0 {
+		if path := &p.list[id]; path.used() && path.holders == 0 {
 			forget(PathID(id))
-			path.used = false
+			*path = Path{}
 			p.free = append(p.free, PathID(id))
-		} else if path.used {
+		} else if path.used() {
 			offset := uint32(len(kept))
 			kept = append(kept, p.attributes(PathID(id))...)
 			path.offset = offset
@@ -111,8 +104,8 @@ func (p *paths) sweep(forget func(PathID)) {
 	p.arena = kept
 	p.index.reset()
 	for id, path := range p.list {
-		if path.used {
-			c, key := p.locate(path, p.attributes(PathID(id)))
+		if path.used() {
+			c, key := p.locate(path.Source, p.attributes(PathID(id)))
 			p.index.fill(c, key, uint32(id))
 		}
 	}

@@ -68,19 +68,20 @@ func (t *Table) restore(s *Snapshot) {
 	ids := make([]PathID, len(s.paths)+1)
 	for i, path := range s.paths {
 		if session := t.Catalog.Restored[path.session]; session != spool.NoSession {
-			ids[i+1] = t.intern(session, path.ipv6, path.attributes)
+			ids[i+1] = t.intern(Source{session, path.ipv6, t.sessions[session].role}, path.attributes)
 		}
 	}
 	entries := s.entries
 	for _, saved := range s.prefixes {
-		prefix := &t.Prefixes[t.prefix(saved.Prefix.Prefix)]
+		id := t.prefix(saved.Prefix.Prefix)
+		prefix := &t.Prefixes[id]
 		prefix.peak = saved.peak
 		prefix.Down = saved.Down
 		prefix.WithdrawnFirst = saved.WithdrawnFirst
 		prefix.restored = true
 		for _, old := range entries[:saved.entries] {
 			if session := t.Catalog.Restored[old.Session]; session != spool.NoSession {
-				t.restoreEntry(t.entry(session, &spool.Target{Prefix: prefix.Prefix, PathID: old.AddPath}), &old, ids)
+				t.restoreEntry(t.entry(id, session, old.AddPath), &old, ids)
 			}
 		}
 		entries = entries[saved.entries:]
@@ -92,6 +93,9 @@ func (t *Table) restoreEntry(id EntryID, old *Entry, paths []PathID) {
 	entry := &t.Entries[id]
 	if entry.Path != 0 { // Two sessions of the baseline have turned out to be one.
 		return
+	}
+	if entry.Since == 0 && old.Since != 0 {
+		t.Prefixes[entry.Prefix].Announced++
 	}
 	entry.Since = old.Since
 	entry.InDump = old.InDump

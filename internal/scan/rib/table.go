@@ -47,9 +47,10 @@ type Entry struct {
 // A Prefix is one prefix of the table.
 type Prefix struct {
 	spool.Prefix
-	Entries EntryID // the first
-	Live    uint32  // how many hold a route
-	peak    uint32  // of Live, since Down last changed
+	Entries   EntryID // the first
+	Live      uint32  // how many hold a route
+	Announced uint32  // how many have ever held one
+	peak      uint32  // of Live, since Down last changed
 	// Down says that Live fell to a quarter of its peak, and has not risen since.
 	Down    bool
 	Foreign bool // another range reports it; here it only covers others
@@ -107,7 +108,8 @@ type Table struct {
 type session struct {
 	entries   EntryID
 	live      uint32
-	latest    PathID  // of its latest route
+	dumped    PathID  // of its latest table entry
+	serial    uint64  // of that entry; 0 if the path may be gone
 	opened    int64   // the time of its latest OPEN
 	role      uint8   // of its current life
 	spokenFor [2]bool // by family, while a dump ends
@@ -156,13 +158,16 @@ func (t *Table) Replay(ctx context.Context, collector, part int, from *Snapshot,
 	return err
 }
 
-// End follows Replay. It closes every route at the archive's end, and forgets every path.
+// End follows Replay. It tells the watcher that every route closes at the archive's end, and then of every path
+// to forget. The table stays as it is.
 func (t *Table) End() {
 	for id := range t.Entries {
-		t.close(EntryID(id), ArchiveEnd, 0)
+		if entry := &t.Entries[id]; entry.Path != 0 {
+			t.watcher.Close(EntryID(id), max(t.now, entry.Since), ArchiveEnd, 0)
+		}
 	}
 	for id, path := range t.paths.list {
-		if path.used {
+		if path.used() {
 			t.watcher.Forget(PathID(id))
 		}
 	}
@@ -174,11 +179,13 @@ func (t *Table) apply(step *spool.Step) {
 	}
 	t.advance(step.Time)
 	switch step.Op {
-	case spool.Announce, spool.Entry:
+	case spool.Announce:
 		t.announce(step)
+	case spool.Entry:
+		t.enter(step)
 	case spool.Withdraw:
 		for i := range step.Targets {
-			id := t.entry(step.Session, &step.Targets[i])
+			id := t.entry(t.prefix(step.Targets[i].Prefix), step.Session, step.Targets[i].PathID)
 			prefix := &t.Prefixes[t.Entries[id].Prefix]
 			prefix.WithdrawnFirst = prefix.WithdrawnFirst || t.Entries[id].Next == 0 && t.Entries[id].Since == 0
 			t.close(id, Withdrawn, 0)
@@ -223,48 +230,80 @@ func (t *Table) setRole(session uint32, announced uint8) {
 }
 
 func (t *Table) announce(step *spool.Step) {
-	if t.paths.index.count >= t.paths.sweepAt {
-		t.paths.sweep(t.watcher.Forget)
-	}
-	firstDump := &t.Catalog.Sessions[step.Session].FirstDump
-	var byFamily [2]PathID
+	t.sweep()
+	from := Source{Session: step.Session, Role: t.sessions[step.Session].role}
+	var path PathID
 	for i := range step.Targets {
 		target := &step.Targets[i]
-		path := byFamily[target.Prefix.Family()]
-		if path == 0 {
-			path = t.intern(step.Session, target.Prefix.IPv6, step.Attributes)
-			byFamily[target.Prefix.Family()] = path
+		id := t.entry(t.prefix(target.Prefix), step.Session, target.PathID)
+		if path == 0 || from.IPv6 != target.Prefix.IPv6 {
+			from.IPv6 = target.Prefix.IPv6
+			path = t.intern(from, step.Attributes)
 		}
-		id := t.entry(step.Session, target)
-		entry := &t.Entries[id]
-		entry.dump = t.dumps.number
-		if entry.Path == path {
-			continue
-		}
-		t.close(id, Replaced, path)
-		first := firstDump[target.Prefix.Family()]
-		entry.InDump = step.Op == spool.Entry && (first == 0 || t.dumps.began <= first)
-		entry.Settled = entry.Settled || entry.Since != 0 && t.now-entry.Since >= Convergence*second
-		entry.Since = t.now
-		if prefix := &t.Prefixes[entry.Prefix]; prefix.Down && entry.Previous == 0 {
-			prefix.Down = false
-			prefix.peak = 0
-		}
-		t.open(id, path)
+		t.put(id, path, false)
 	}
 }
 
-func (t *Table) intern(session uint32, ipv6 bool, attributes spool.Attributes) PathID {
-	s := &t.sessions[session]
-	like := Path{Session: session, IPv6: ipv6, Role: s.role}
-	if t.paths.is(s.latest, like, attributes) { // Neighbouring prefixes often share a path.
-		return s.latest
+// enter takes the routes that a table dump has for a prefix. Neighbouring prefixes often share a path.
+func (t *Table) enter(step *spool.Step) {
+	t.sweep()
+	target := &step.Targets[0]
+	prefix := t.prefix(target.Prefix)
+	family := target.Prefix.Family()
+	for _, route := range step.Entries {
+		s := &t.sessions[route.Session]
+		from := Source{route.Session, target.Prefix.IPv6, s.role}
+		if s.serial != route.Serial || t.paths.list[s.dumped].Source != from {
+			s.dumped = t.intern(from, route.Attributes)
+			s.serial = route.Serial
+		}
+		first := t.Catalog.Sessions[route.Session].FirstDump[family]
+		t.put(t.entry(prefix, route.Session, target.PathID), s.dumped, first == 0 || t.dumps.began <= first)
 	}
-	path, isNew := t.paths.intern(like, attributes)
-	if isNew {
-		t.watcher.Learn(path)
+}
+
+// put gives an entry a route, unless it has that already.
+func (t *Table) put(id EntryID, path PathID, inDump bool) {
+	entry := &t.Entries[id]
+	entry.dump = t.dumps.number
+	if entry.Path == path {
+		return
 	}
-	s.latest = path
+	if entry.Path != 0 {
+		t.close(id, Replaced, path)
+	}
+	entry.InDump = inDump
+	entry.Settled = entry.Settled || entry.Since != 0 && t.now-entry.Since >= Convergence*second
+	prefix := &t.Prefixes[entry.Prefix]
+	if entry.Since == 0 {
+		prefix.Announced++
+	}
+	entry.Since = t.now
+	if prefix.Down && entry.Previous == 0 {
+		prefix.Down = false
+		prefix.peak = 0
+	}
+	t.open(id, path)
+}
+
+// sweep frees the paths that nothing holds, once there are many.
+func (t *Table) sweep() {
+	if t.paths.index.count < t.paths.sweepAt {
+		return
+	}
+	t.paths.sweep(t.watcher.Forget)
+	for i := range t.sessions {
+		t.sessions[i].serial = 0
+	}
+}
+
+func (t *Table) intern(from Source, attributes spool.Attributes) PathID {
+	c, key := t.paths.locate(from, attributes)
+	if c.value != 0 {
+		return PathID(c.value)
+	}
+	path := t.paths.add(c, key, from, attributes)
+	t.watcher.Learn(path)
 	return path
 }
 

@@ -24,12 +24,14 @@ func appendAttributes(packed []byte, path mrtread.Path, signals []signal.Signal)
 
 // Path is a view of the path.
 func (a Attributes) Path() mrtread.Path {
-	count, rest := uvarint(a)
-	return rest[count*signalBytes:]
+	return mrtread.Path(a[a.pathStart():])
 }
 
 // AppendSignals appends the signals.
 func (a Attributes) AppendSignals(signals []signal.Signal) []signal.Signal {
+	if !a.HasSignals() {
+		return signals
+	}
 	count, width := binary.Uvarint(a)
 	for s := a[width:]; count > 0; count, s = count-1, s[signalBytes:] {
 		signals = append(signals, signal.Signal{
@@ -39,7 +41,19 @@ func (a Attributes) AppendSignals(signals []signal.Signal) []signal.Signal {
 	return signals
 }
 
-func (a Attributes) whole() bool {
-	count, rest := uvarint(a)
-	return count <= uint64(len(rest))/signalBytes
+// HasSignals reports whether there are any.
+func (a Attributes) HasSignals() bool { return a[0] != 0 }
+
+func (a Attributes) whole() bool { return len(a) > 0 && (a[0] == 0 || a.pathStart() <= len(a)) }
+
+// pathStart is past the end of attributes that are malformed.
+func (a Attributes) pathStart() int {
+	if a[0] < 0x80 {
+		return 1 + int(a[0])*signalBytes
+	}
+	count, width := binary.Uvarint(a)
+	if width <= 0 || count > uint64(len(a)) {
+		return len(a) + 1
+	}
+	return width + int(count)*signalBytes
 }

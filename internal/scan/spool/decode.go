@@ -2,7 +2,6 @@ package spool
 
 import (
 	"cmp"
-	"encoding/binary"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -49,6 +48,7 @@ type decoder struct {
 type sessionProgress struct {
 	time   int64       // of its latest record
 	minute UpdateBurst // the one being counted
+	badRLP int64       // 1 if its latest table entry had a malformed RLP attribute
 }
 
 func newDecoder(w *segmentWriter, input mrtread.Input, o Options) *decoder {
@@ -60,6 +60,10 @@ func newDecoder(w *segmentWriter, input mrtread.Input, o Options) *decoder {
 func (d *decoder) record(r *mrtread.Record) {
 	if r.Kind == mrtread.PeerTable {
 		d.dumps.peerTable(r.CollectorID)
+		return
+	}
+	if r.Kind == mrtread.RIBRepeats {
+		d.repeats(r)
 		return
 	}
 	session := d.session(r)
@@ -108,7 +112,7 @@ func (d *decoder) skipCovered(r *mrtread.Record) (skipped bool) {
 		return false
 	}
 	d.segment.Covered++
-	if r.Kind == mrtread.RIBEntry {
+	if r.Kind == mrtread.RIBEntry || r.Kind == mrtread.RIBRepeats {
 		d.dumps.loseUnknown(r.Time)
 	}
 	return true
@@ -148,8 +152,34 @@ func (d *decoder) entry(r *mrtread.Record, session *Session) {
 	}
 	d.spareLost(r.Time)
 	if !r.Malformed {
-		d.w.entry(r.Time, r.Session, d.pack(r), prefix, route.PathID)
-		d.count(prefix)
+		before := d.badRLP
+		attributes := d.pack(r)
+		d.progress[r.Session].badRLP = d.badRLP - before
+		d.w.setEntry(r.Session, attributes)
+		d.w.entry(r.Time, r.Session, Target{prefix, route.PathID})
+		d.count(prefix, r.Session, attributes)
+	}
+}
+
+// repeats does for table entries what is left to do after the ones that they repeat.
+func (d *decoder) repeats(r *mrtread.Record) {
+	prefix := PrefixOf(r.Announced[0].Prefix)
+	for _, number := range r.Repeating {
+		session := &d.Sessions[number]
+		if session.Excluded || d.skipCovered(r) {
+			continue
+		}
+		progress := &d.progress[number]
+		d.segment.Unordered = d.segment.Unordered || progress.time < d.segment.Last
+		d.segment.RIBEntries++
+		session.Routes++
+		d.badRLP += progress.badRLP
+		d.dumps.entry(progress.time, number, prefix)
+		if len(d.dumps.lost) > 0 {
+			d.spareLost(progress.time)
+		}
+		d.w.entry(progress.time, number, Target{Prefix: prefix})
+		d.count(prefix, number, d.w.entries[number].attributes)
 	}
 }
 
@@ -167,7 +197,7 @@ func (d *decoder) lose(prefix netip.Prefix) {
 
 func (d *decoder) spareLost(time int64) {
 	for _, prefix := range d.dumps.lost {
-		d.w.begin(tagSpare, time)
+		d.w.begin(tagSpare, time, 0, nil)
 		d.w.prefix(prefix, 0)
 	}
 	d.dumps.lost = d.dumps.lost[:0]
@@ -181,8 +211,8 @@ func (d *decoder) update(r *mrtread.Record, session *Session) {
 	session.carry()
 	if len(r.Withdrawn) > 0 {
 		d.segment.Withdrawals += int64(len(r.Withdrawn))
-		d.w.beginSession(tagWithdraw, r.Time, r.Session)
-		d.prefixes(d.onlyWithdrawn(r))
+		d.w.begin(tagWithdraw, r.Time, r.Session, nil)
+		d.prefixes(d.onlyWithdrawn(r), r.Session)
 	}
 	if len(r.Announced) == 0 {
 		return
@@ -190,13 +220,11 @@ func (d *decoder) update(r *mrtread.Record, session *Session) {
 	d.segment.Announcements += int64(len(r.Announced))
 	session.Routes += int64(len(r.Announced))
 	if r.Malformed {
-		d.w.beginSession(tagWithdraw, r.Time, r.Session)
+		d.w.begin(tagWithdraw, r.Time, r.Session, nil)
 	} else {
-		attributes := d.pack(r)
-		d.w.beginSession(tagAnnounce, r.Time, r.Session)
-		d.w.attributes(attributes)
+		d.w.begin(tagAnnounce, r.Time, r.Session, d.pack(r))
 	}
-	d.prefixes(r.Announced)
+	d.prefixes(r.Announced, r.Session)
 	counted := &d.progress[r.Session].minute
 	if now := uint32(r.Time / minute); now != counted.Minute {
 		d.endMinute(counted)
@@ -208,6 +236,9 @@ func (d *decoder) update(r *mrtread.Record, session *Session) {
 // onlyWithdrawn leaves out the routes that the update announces too (RFC 4271, 4.3).
 func (d *decoder) onlyWithdrawn(r *mrtread.Record) []mrtread.NLRI {
 	const fewPairs = 256
+	if len(r.Announced) == 0 {
+		return r.Withdrawn
+	}
 	key := func(n mrtread.NLRI) mrtread.NLRI {
 		n.Multiprotocol = false
 		return n
@@ -245,7 +276,7 @@ func (d *decoder) pack(r *mrtread.Record) Attributes {
 	return d.packed
 }
 
-func (d *decoder) prefixes(list []mrtread.NLRI) {
+func (d *decoder) prefixes(list []mrtread.NLRI, session int) {
 	for i := range list {
 		if list[i].Multicast {
 			d.multicast++
@@ -253,21 +284,21 @@ func (d *decoder) prefixes(list []mrtread.NLRI) {
 		}
 		prefix := PrefixOf(list[i].Prefix)
 		d.w.prefix(prefix, list[i].PathID)
-		d.count(prefix)
+		d.count(prefix, session, d.w.operands)
 	}
 }
 
-func (d *decoder) count(p Prefix) {
+// count notes that the current item was spooled for a prefix.
+func (d *decoder) count(p Prefix, session int, operands []byte) {
 	d.segment.Spooled++
 	if d.segment.Spooled <= fingerprintRoutes {
-		d.fingerprint(p)
+		d.fingerprint(p, session, operands)
 	}
 }
 
-func (d *decoder) fingerprint(p Prefix) {
-	seen := binary.LittleEndian.AppendUint64(p.Netip().AppendTo(nil), uint64(d.w.time))
-	seen = append(seen, d.w.header...)
-	session, _ := binary.Uvarint(d.w.header[1:])
+func (d *decoder) fingerprint(p Prefix, session int, operands []byte) {
+	seen := timeHead(d.w.time).append(p.Netip().AppendTo(nil))
+	seen = append(headOf(d.w.head.tag(), session, len(operands)).append(seen), operands...)
 	seen = d.Sessions[session].Peer.Addr.AppendTo(seen)
 	d.segment.Fingerprint = xxh3.HashSeed(seen, d.segment.Fingerprint)
 }

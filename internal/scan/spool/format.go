@@ -3,7 +3,7 @@
 //
 // A spool file holds segments, one for each file and collector. A segment is a set of chunks
 // for each range, an index of them, and a roster of its sessions. A chunk is a run
-// of items, each a tag and its operands.
+// of items, each a head, its operands and the prefixes that it applies to.
 package spool
 
 import (
@@ -11,24 +11,6 @@ import (
 
 	"leakscan/internal/scratch"
 	"leakscan/mrtread"
-)
-
-// Tags up to 32 are the length of an IPv4 prefix, whose 4 bytes follow. A prefix
-// belongs to the announcement, table entry or withdrawal before it.
-const (
-	tagIPv6     = 33 + iota // length, 8 bytes, and 8 more if it is over 64
-	tagPathID               // 4 bytes, for the next prefix
-	tagTime                 // 8 bytes, for what follows
-	tagLater                // 1 byte: what follows is so many seconds later
-	tagAgain                // session: a table entry with the attributes of its last one in the chunk
-	tagAnnounce             // session, length of the attributes, attributes
-	tagEntry                // the same, from a table dump
-	tagWithdraw             // session
-	tagDown                 // session
-	tagSighting             // a Sighting
-	tagUp                   // session
-	tagOpen                 // session, role
-	tagSpare                // nothing: its prefixes had damaged table entries
 )
 
 // A Segment describes one collector's records in one spooled file. Times are Unix microseconds.

@@ -52,6 +52,7 @@ func (w *Writer) addFile(ctx context.Context, file mrtread.Input, r *mrtread.Rea
 	if o.Alone {
 		jobs = o.Jobs
 	}
+	r.Condense()
 	for record, lost := range r.All(jobs) {
 		if count%4096 == 0 && (ctx.Err() != nil || w.store.Err() != nil) {
 			break

@@ -111,7 +111,7 @@ func (d *decoder) stateChange(r *mrtread.Record, session *Session) {
 	case r.NewState == mrtread.Established:
 		session.end(false)
 		session.carry()
-		d.w.beginSession(tagUp, r.Time, r.Session)
+		d.w.begin(tagUp, r.Time, r.Session, nil)
 		d.broadcast()
 	}
 }
@@ -125,8 +125,7 @@ func (d *decoder) open(r *mrtread.Record, session *Session) {
 	session.end(false)
 	session.Life.add(Life{Roles: slices.Clone(r.Roles), Opened: r.Time})
 	role, _ := AnnouncedRole(r.Roles)
-	d.w.beginSession(tagOpen, r.Time, r.Session)
-	d.w.header = append(d.w.header, role)
+	d.w.begin(tagOpen, r.Time, r.Session, []byte{role})
 	d.broadcast()
 }
 
@@ -143,11 +142,11 @@ func (d *decoder) notification(r *mrtread.Record, session *Session) {
 func (d *decoder) loseSession(r *mrtread.Record, session *Session) {
 	session.end(true)
 	session.Lost = max(session.Lost, r.Time)
-	d.w.beginSession(tagDown, r.Time, r.Session)
+	d.w.begin(tagDown, r.Time, r.Session, nil)
 	d.broadcast()
 }
 
 func (d *decoder) broadcast() {
 	d.w.broadcast()
-	d.count(Prefix{})
+	d.count(Prefix{}, int(d.w.head.session()), d.w.operands)
 }

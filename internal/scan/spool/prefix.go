@@ -31,7 +31,8 @@ func PrefixOf(p netip.Prefix) Prefix {
 		a := addr.As4()
 		return Prefix{High: uint64(binary.BigEndian.Uint32(a[:])) << 32, Bits: uint8(p.Bits())}
 	}
-	a := p.Addr().As16()
+	var a [16]byte
+	_, _ = p.Addr().AppendBinary(a[:0]) // As16 would stall on its copy.
 	return Prefix{binary.BigEndian.Uint64(a[:8]), binary.BigEndian.Uint64(a[8:]), uint8(p.Bits()), true}
 }
 
@@ -44,6 +45,16 @@ func (p Prefix) Netip() netip.Prefix {
 	}
 	binary.BigEndian.PutUint64(a[8:], p.Low)
 	return netip.PrefixFrom(netip.AddrFrom16(a), int(p.Bits))
+}
+
+// LongestKeyed is the length of the longest prefix that has a Key.
+const LongestKeyed = 56
+
+// Key is an odd number that tells a prefix from all others of up to LongestKeyed bits.
+func (p Prefix) Key() uint64 { return p.High | uint64(p.Bits)<<2 | uint64(p.Family())<<1 | 1 }
+
+func prefixOfKey(key uint64) Prefix {
+	return Prefix{High: key &^ 0xFF, Bits: uint8(key) >> 2, IPv6: key&2 != 0}
 }
 
 // Compare orders by family, address and length, so that a prefix comes
@@ -70,11 +81,11 @@ func (p Prefix) Covers(q Prefix) bool {
 }
 
 // Family is 0 for IPv4 and 1 for IPv6.
-func (p Prefix) Family() int {
+func (p Prefix) Family() (family int) {
 	if p.IPv6 {
-		return 1
+		family = 1
 	}
-	return 0
+	return family
 }
 
 // Range is the range that reports the prefix. Any other that it touches holds
@@ -99,13 +110,12 @@ func (p Prefix) touched(yield func(int) bool) {
 	}
 }
 
-func (p Prefix) spansBlocks() bool { return p.Bits < blockBits4 || p.IPv6 && p.Bits < blockBits6 }
+func (p Prefix) blockBits() uint8 { return blockBits4 + (blockBits6-blockBits4)*uint8(p.Family()) }
+
+func (p Prefix) spansBlocks() bool { return p.Bits < p.blockBits() }
 
 func (p Prefix) blocks() (first, count uint64) {
-	bits := uint8(blockBits4)
-	if p.IPv6 {
-		bits = blockBits6
-	}
+	bits := p.blockBits()
 	return p.High >> (64 - bits), 1 << (bits - min(p.Bits, bits))
 }
 

@@ -2,7 +2,6 @@ package spool
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -19,7 +18,7 @@ type Op uint8
 // The operations.
 const (
 	Announce Op = tagAnnounce
-	Entry    Op = tagEntry // from a table dump
+	Entry    Op = tagRow // The Entries of a table dump are of the one target.
 	Withdraw Op = tagWithdraw
 	Down     Op = tagDown // The session was lost, and its role with it.
 	Sighted  Op = tagSighting
@@ -35,8 +34,18 @@ type Step struct {
 	Session    uint32
 	Attributes Attributes
 	Targets    []Target
+	Entries    []*TableEntry
 	Sighting   Sighting
 	Role       uint8
+}
+
+// A TableEntry is one session's route in a table dump.
+type TableEntry struct {
+	Attributes Attributes
+	// Serial is positive. A Reader's entries that have the same one have the same attributes.
+	Serial  uint64
+	Session uint32
+	inFile  uint32 // the segment's number for the session
 }
 
 // A Target is a route's key within its session.
@@ -54,6 +63,7 @@ type Reader struct {
 	indexes indexes
 	spare   [][]byte
 	step    Step
+	serial  uint64
 }
 
 // Close closes the spool files.
@@ -124,7 +134,8 @@ type cursor struct {
 	chunks        []scratch.Extent
 	buffer, items []byte
 	time          int64
-	entries       []Attributes // by session, those of its last table entry in the chunk
+	entries       []TableEntry // by session, its last in the chunk
+	serial        *uint64      // of the Reader's latest table entry
 }
 
 // maxOpenFiles keeps a replay of a large batch within the usual limit of a process.
@@ -146,7 +157,10 @@ func (r *Reader) open(from *Segment, part int) (*cursor, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name(), err)
 	}
-	c := &cursor{file: file, sessions: from.Sessions, chunks: chunks, time: from.First}
+	c := &cursor{file: file, sessions: from.Sessions, chunks: chunks, time: from.First, serial: &r.serial}
+	if from.RIBEntries > 0 {
+		c.entries = make([]TableEntry, len(c.sessions))
+	}
 	if last := len(r.spare) - 1; last >= 0 {
 		c.buffer = r.spare[last]
 		r.spare = r.spare[:last]
@@ -167,19 +181,31 @@ func (c *cursor) play(step *Step, until int64, apply func(*Step)) error {
 			return err
 		}
 	}
-	for len(c.items) > 0 {
-		if c.readTime() {
-			if c.time >= until {
-				break
-			}
+	items := c.items
+	for len(items) >= wordBytes {
+		h := headAt(items)
+		if h.tag() == tagTime {
+			c.time = h.time()
+			items = items[wordBytes:]
 			continue
 		}
-		if !c.read(step) {
+		c.time += h.later() * second
+		if c.time >= until {
+			h.withLater(0).append(items[:0]) // That time has been counted.
+			c.items = items
+			return nil
+		}
+		var whole bool
+		if items, whole = c.read(step, h, items[wordBytes:]); !whole {
 			return errCorrupt
 		}
 		if step.Session != NoSession {
 			apply(step)
 		}
+	}
+	c.items = nil
+	if len(items) > 0 {
+		return errCorrupt
 	}
 	return nil
 }
@@ -190,129 +216,105 @@ func (c *cursor) load() error {
 	c.chunks = c.chunks[1:]
 	c.buffer = slices.Grow(c.buffer[:0], int(chunk.Length))[:chunk.Length]
 	c.items = c.buffer
-	c.entries = c.entries[:0]
+	clear(c.entries)
 	return chunk.Read(c.file, c.buffer)
 }
 
-// readTime passes the next item if it is a time, and reports whether it was.
-func (c *cursor) readTime() bool {
-	switch items := c.items; {
-	case items[0] == tagLater && len(items) > 1:
-		c.time += int64(items[1]) * second
-		c.items = items[2:]
-	case items[0] == tagTime && len(items) > 8:
-		c.time = int64(binary.LittleEndian.Uint64(items[1:]))
-		c.items = items[9:]
-	default:
-		return false
+// read decodes the step that a head begins, and returns the items after it if it was well formed.
+func (c *cursor) read(step *Step, h head, items []byte) (rest []byte, whole bool) {
+	if h.length() > len(items) {
+		return nil, false
 	}
-	return true
-}
-
-// uvarint reads a number, most quickly one of a single byte. It is the largest if it is malformed.
-func uvarint(items []byte) (_ uint64, rest []byte) {
-	if len(items) > 0 && items[0] < 0x80 {
-		return uint64(items[0]), items[1:]
-	}
-	value, width := binary.Uvarint(items)
-	if width <= 0 {
-		return math.MaxUint64, nil
-	}
-	return value, items[width:]
-}
-
-// read decodes one step, and reports whether it was well formed.
-func (c *cursor) read(step *Step) bool {
-	tag := c.items[0]
-	items := c.items[1:]
-	step.Op = Op(tag)
+	operands := items[:h.length()]
+	step.Op = Op(h.tag())
 	step.Time = c.time
-	step.Session = 0
-	step.Targets = step.Targets[:0]
-	switch tag {
-	case tagSighting:
-		sighting := scratch.Of(&step.Sighting)
-		c.items = items[copy(sighting, items):]
-		return len(items) >= len(sighting)
-	case tagSpare:
-		return c.readTargets(step, items)
+	step.Attributes = operands
+	if int(h.session()) >= len(c.sessions) {
+		return nil, false
 	}
-	session, items := uvarint(items)
-	if session >= uint64(len(c.sessions)) {
-		return false
-	}
-	step.Session = c.sessions[session]
-	switch tag {
-	case tagAnnounce, tagEntry:
-		length, rest := uvarint(items)
-		if length > uint64(len(rest)) || !Attributes(rest[:length]).whole() {
-			return false
-		}
-		step.Attributes = rest[:length]
-		items = rest[length:]
-		if tag == tagEntry {
-			c.noteEntry(int(session), step.Attributes)
-		}
-	case tagAgain:
-		if session >= uint64(len(c.entries)) || c.entries[session] == nil {
-			return false
-		}
-		step.Op = Entry
-		step.Attributes = c.entries[session]
-	case tagOpen:
-		if len(items) == 0 {
-			return false
-		}
-		step.Role = items[0]
-		items = items[1:]
-	case tagWithdraw, tagDown, tagUp:
+	step.Session = c.sessions[h.session()]
+	switch h.tag() {
+	case tagAnnounce:
+		whole = step.Attributes.whole()
+	case tagRow:
+		return c.readRow(step, items[len(operands):])
 	default:
-		return false
+		whole = step.readOther(operands)
 	}
-	return c.readTargets(step, items)
+	if !whole {
+		return nil, false
+	}
+	return step.readTargets(items[len(operands):])
 }
 
-func (c *cursor) noteEntry(session int, attributes Attributes) {
-	for len(c.entries) <= session {
-		c.entries = append(c.entries, nil)
+// readRow reads a prefix and its table entries, without those of sessions that the catalog left out.
+func (c *cursor) readRow(step *Step, items []byte) (rest []byte, whole bool) {
+	step.Session = 0
+	items, whole = step.readTargets(items)
+	if !whole || len(step.Targets) != 1 {
+		return nil, false
 	}
-	c.entries[session] = attributes
+	entries := step.Entries[:0]
+	for len(items) >= wordBytes {
+		h := headAt(items)
+		if h.tag() != tagAgain && h.tag() != tagEntry {
+			break
+		}
+		items = items[wordBytes:]
+		if int(h.session()) >= len(c.entries) || h.length() > len(items) {
+			return nil, false
+		}
+		entry := &c.entries[h.session()]
+		if h.tag() == tagEntry && Attributes(items[:h.length()]).whole() {
+			*c.serial++
+			*entry = TableEntry{items[:h.length()], *c.serial, c.sessions[h.session()], h.session()}
+			items = items[h.length():]
+		} else if h.tag() == tagEntry || entry.Serial == 0 {
+			return nil, false
+		}
+		if entry.Session != NoSession {
+			entries = append(entries, entry)
+		}
+	}
+	step.Entries = entries
+	if len(entries) == 0 {
+		step.Session = NoSession
+	}
+	return items, true
 }
 
-func (c *cursor) readTargets(step *Step, items []byte) bool {
-	targets := step.Targets
-	var pathID uint32
-	for len(items) >= 5 && items[0] <= tagPathID {
-		tag := items[0]
-		if tag == tagPathID {
-			pathID = binary.LittleEndian.Uint32(items[1:])
-			items = items[5:]
+// readOther reads the operands of a step without attributes, and reports whether they were well formed.
+func (s *Step) readOther(operands []byte) bool {
+	switch s.Op {
+	case Sighted:
+		s.Session = 0
+		return copy(scratch.Of(&s.Sighting), operands) == len(scratch.Of(&s.Sighting))
+	case Spare:
+		s.Session = 0
+	case Open:
+		return copy(scratch.Of(&s.Role), operands) == 1
+	}
+	return s.Op <= Spare && s.Op%2 == 0
+}
+
+func (s *Step) readTargets(items []byte) (rest []byte, whole bool) {
+	s.Targets = s.Targets[:0]
+	for len(items) >= wordBytes {
+		word := headAt(items)
+		if word&1 == 1 {
+			s.Targets = append(s.Targets, Target{})
+			s.Targets[len(s.Targets)-1].Prefix = prefixOfKey(uint64(word)) // In place it is quicker than a copy.
+			items = items[wordBytes:]
 			continue
 		}
-		// Filling it in place is quicker than copying it there.
-		targets = append(targets, Target{})
-		target := &targets[len(targets)-1]
-		target.PathID = pathID
-		pathID = 0
-		switch p := &target.Prefix; {
-		case tag <= 32:
-			p.High = uint64(binary.LittleEndian.Uint32(items[1:])) << 32
-			p.Bits = tag
-			items = items[5:]
-		case len(items) >= 10 && items[1] <= 64 || len(items) >= 18 && items[1] <= 128:
-			p.High = binary.LittleEndian.Uint64(items[2:])
-			p.Bits = items[1]
-			p.IPv6 = true
-			items = items[10:]
-			if p.Bits > 64 {
-				p.Low = binary.LittleEndian.Uint64(items)
-				items = items[8:]
-			}
-		default:
-			return false
+		if word.tag() != tagWide {
+			break
 		}
+		if len(items) < wideBytes {
+			return nil, false
+		}
+		s.Targets = append(s.Targets, wideAt(items))
+		items = items[wideBytes:]
 	}
-	step.Targets = targets
-	c.items = items
-	return true
+	return items, true
 }

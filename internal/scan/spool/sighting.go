@@ -17,8 +17,9 @@ type Sighting struct{ Receiver, Sender, Value uint32 }
 
 // sightings passes on each of a file's sightings once, or rarely a few times.
 type sightings struct {
-	recent [1 << 15]uint64
-	hops   []uint32
+	recent  [1 << 15]uint64
+	hops    []uint32
+	current Sighting
 }
 
 func (w *segmentWriter) sight(attrs *mrtread.Attributes, time int64) {
@@ -41,10 +42,9 @@ func (w *segmentWriter) sight(attrs *mrtread.Attributes, time int64) {
 		key := uint64(community)<<32 | uint64(s.hops[at+1])
 		if recent := &s.recent[key*0x9E3779B97F4A7C15>>49]; *recent != key {
 			*recent = key
-			sighting := Sighting{s.hops[at], s.hops[at+1], community & 0xFFFF}
-			w.begin(tagSighting, time)
-			w.header = append(w.header, scratch.Of(&sighting)...)
-			w.head(rangeOfBlock(uint64(sighting.Sender)))
+			s.current = Sighting{s.hops[at], s.hops[at+1], community & 0xFFFF}
+			w.begin(tagSighting, time, 0, scratch.Of(&s.current))
+			w.start(&w.ranges[rangeOfBlock(uint64(s.current.Sender))])
 		}
 	}
 }

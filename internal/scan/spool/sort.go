@@ -2,51 +2,63 @@ package spool
 
 import (
 	"cmp"
-	"encoding/binary"
 	"slices"
 )
 
-// A timedItem is an item with its prefixes, and the time that holds for it.
+// A timedItem is an item that stands alone, with the time that holds for it.
 type timedItem struct {
-	time  int64
-	bytes []byte
+	time int64
+	head head
+	rest []byte
 }
 
 // sort reads all of the cursor's range, and leaves its items in order of time. Those of one time
 // keep the order of the file.
 func (c *cursor) sort(step *Step) error {
-	var items []timedItem
+	var all []timedItem
 	for len(c.chunks) > 0 {
 		c.buffer = nil // The items are views of it.
 		if err := c.load(); err != nil {
 			return err
 		}
-		for len(c.items) > 0 {
-			before := c.items
-			if c.readTime() {
-				continue
-			}
-			if !c.read(step) {
+		for items := c.items; len(items) > 0; {
+			if len(items) < wordBytes {
 				return errCorrupt
 			}
-			items = append(items, timedItem{c.time, inFull(before[:len(before)-len(c.items)], step)})
+			h := headAt(items)
+			items = items[wordBytes:]
+			if h.tag() == tagTime {
+				c.time = h.time()
+				continue
+			}
+			c.time += h.later() * second
+			rest, whole := c.read(step, h, items)
+			if !whole {
+				return errCorrupt
+			}
+			item := timedItem{c.time, h.withLater(0), items[:len(items)-len(rest)]}
+			if step.Op == Entry {
+				item.head = tagRow
+				item.rest = rowInFull(step)
+			}
+			all = append(all, item)
+			items = rest
 		}
 	}
-	slices.SortStableFunc(items, func(a, b timedItem) int { return cmp.Compare(a.time, b.time) })
+	slices.SortStableFunc(all, func(a, b timedItem) int { return cmp.Compare(a.time, b.time) })
 	c.buffer = nil
-	for _, item := range items {
-		c.buffer = append(appendTime(c.buffer, item.time), item.bytes...)
+	for _, item := range all {
+		c.buffer = append(item.head.append(timeHead(item.time).append(c.buffer)), item.rest...)
 	}
 	c.items = c.buffer
 	return nil
 }
 
-// inFull gives a table entry the attributes that it repeats, since it may come to follow another.
-func inFull(item []byte, step *Step) []byte {
-	if item[0] != tagAgain {
-		return item
+// rowInFull gives table entries the attributes that they repeat, since they may come to follow others.
+func rowInFull(step *Step) []byte {
+	row := appendWide(nil, step.Targets[0].Prefix, step.Targets[0].PathID)
+	for _, entry := range step.Entries {
+		row = append(headOf(tagEntry, int(entry.inFile), len(entry.Attributes)).append(row), entry.Attributes...)
 	}
-	session, prefixes := uvarint(item[1:])
-	full := binary.AppendUvarint(binary.AppendUvarint([]byte{tagEntry}, session), uint64(len(step.Attributes)))
-	return slices.Concat(full, step.Attributes, prefixes)
+	return row
 }

@@ -2,6 +2,7 @@ package spool_test
 
 import (
 	"fmt"
+	"maps"
 	"net/netip"
 	"os"
 	"path/filepath"
@@ -27,12 +28,16 @@ func replay(t testing.TB, dir string, catalog *spool.Catalog) (steps string, err
 	r := spool.Reader{Dir: dir}
 	defer r.Close()
 	err = r.Replay(t.Context(), catalog.SegmentsOf(0), spool.PrefixOf(archive.Prefix).Range(), func(s *spool.Step) {
-		steps += fmt.Sprint(s.Op-spool.Announce, "@", s.Time/1e6-archive.Start)
+		steps += fmt.Sprint((s.Op-spool.Announce)/2, "@", s.Time/1e6-archive.Start)
 		for _, target := range s.Targets {
 			steps += " " + target.Prefix.Netip().String()
 		}
-		if s.Op == spool.Announce || s.Op == spool.Entry {
-			steps += fmt.Sprint(" ", s.Attributes.Path(), s.Attributes.AppendSignals(nil))
+		show := func(a spool.Attributes) { steps += fmt.Sprint(" ", a.Path(), a.AppendSignals(nil)) }
+		if s.Op == spool.Announce {
+			show(s.Attributes)
+		}
+		for i := 0; s.Op == spool.Entry && i < len(s.Entries); i++ {
+			show(s.Entries[i].Attributes)
 		}
 		steps += "; "
 	})
@@ -82,4 +87,47 @@ func FuzzReplay(f *testing.F) {
 			t.Error(err)
 		}
 	})
+}
+
+// The dump is long enough for its entries to be condensed, and for a range to take several chunks.
+func TestEveryTableEntryIsReplayedWithItsOwnPath(t *testing.T) {
+	for name, late := range map[string]bool{"in order": false, "with a record out of order": true} {
+		a := archive.New()
+		a.PeerTable(a.Now, []mrtread.Peer{archive.Peer(1), archive.Peer(2)})
+		want := map[string]bool{}
+		for i := range 3000 {
+			// Most share a range; some are too short for that, and some too long for a key.
+			prefix := netip.MustParsePrefix(fmt.Sprintf("2c00:0:%x::/%d", i, 48+16*(i%9/8)))
+			if i%500 == 499 {
+				prefix = netip.MustParsePrefix(fmt.Sprintf("%d.0.0.0/8", 40+i/500))
+			}
+			changing := archive.Path(1, uint32(10+i/5))
+			steady := archive.Path(2, 9)
+			a.Entries(a.Now, prefix, &changing, &steady)
+			want[fmt.Sprint(1, prefix, changing.Path)] = true
+			want[fmt.Sprint(2, prefix, steady.Path)] = true
+		}
+		if late {
+			a.Now -= 60
+			a.Tick()
+		}
+		catalog, dir := archive.Spool(t, a)
+		r := spool.Reader{Dir: dir}
+		got := map[string]bool{}
+		for part := range spool.Ranges {
+			testkit.Must(t, r.Replay(t.Context(), catalog.SegmentsOf(0), part, func(s *spool.Step) {
+				for i := 0; s.Op == spool.Entry && i < len(s.Entries); i++ {
+					peer := catalog.Sessions[s.Entries[i].Session].Peer.ASN
+					hops := s.Entries[i].Attributes.Path().AppendHops(nil)
+					got[fmt.Sprint(peer, s.Targets[0].Prefix.Netip(), hops)] = true
+				}
+			}))
+		}
+		r.Close()
+		segment := catalog.Segments[0]
+		if !maps.Equal(got, want) || segment.RIBEntries != 6000 || segment.Unordered != late {
+			t.Errorf("%s: %d routes of %d entries, want exactly the %d written", name, len(got), segment.RIBEntries,
+				len(want))
+		}
+	}
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/gob"
-	"math"
 
 	"leakscan/internal/scratch"
 )
@@ -45,19 +44,23 @@ type segmentWriter struct {
 
 	sightings sightings
 
-	time   int64
-	header []byte // the item that the next prefixes belong to
-	begun  uint64 // how many items were begun
+	// The item that the next prefixes belong to. Its operands are the caller's.
+	time     int64
+	head     head
+	operands []byte
+	begun    uint64 // how many items were
 
+	row     Target        // that of the current item, if it is a row
+	rowIn   *rangeBuffer  // its range; nil if it has several, or the item is no row
 	entries []latestEntry // by session
 	started uint64        // how many chunks
 }
 
-// A latestEntry is the last table entry of a session that was written with its attributes. Neighbouring
-// prefixes often share them.
+// A latestEntry is the attributes of a session's latest table entry. Neighbouring prefixes often share them.
 type latestEntry struct {
 	attributes []byte
-	chunk      uint64
+	chunk      uint64 // the one that has them, if any
+	row        uint64 // segmentWriter.begun, for the latest row with an entry of the session
 }
 
 type rangeBuffer struct {
@@ -69,101 +72,99 @@ type rangeBuffer struct {
 }
 
 // begin starts an item that prefixes, or a broadcast, complete.
-func (w *segmentWriter) begin(tag byte, time int64) {
+func (w *segmentWriter) begin(tag byte, time int64, session int, operands []byte) {
 	w.time = time
-	w.header = append(w.header[:0], tag)
+	w.head = headOf(tag, session, len(operands))
+	w.operands = operands
+	w.rowIn = nil
 	w.begun++
 }
 
-func (w *segmentWriter) beginSession(tag byte, time int64, session int) {
-	w.begin(tag, time)
-	w.header = binary.AppendUvarint(w.header, uint64(session))
-}
-
-func (w *segmentWriter) attributes(attributes []byte) {
-	w.header = append(binary.AppendUvarint(w.header, uint64(len(attributes))), attributes...)
-}
-
-// entry writes a table entry.
-func (w *segmentWriter) entry(time int64, session int, attributes []byte, p Prefix, pathID uint32) {
+// setEntry gives the attributes of a session's next table entries.
+func (w *segmentWriter) setEntry(session int, attributes []byte) {
 	for len(w.entries) <= session {
 		w.entries = append(w.entries, latestEntry{})
 	}
+	if latest := &w.entries[session]; !bytes.Equal(attributes, latest.attributes) {
+		latest.attributes = append(latest.attributes[:0], attributes...)
+		latest.chunk = 0
+	}
+}
+
+// entry writes a table entry, in the current row if that is of its prefix and still lacks the session.
+func (w *segmentWriter) entry(time int64, session int, target Target) {
 	latest := &w.entries[session]
-	b := &w.ranges[p.Range()]
-	if latest.chunk == b.chunk && len(b.items) > 0 && len(b.items) < chunkBytes && !p.spansBlocks() &&
-		bytes.Equal(attributes, latest.attributes) {
-		w.beginSession(tagAgain, time, session)
-		w.prefix(p, pathID)
+	if w.rowIn == nil || w.row != target || w.time != time || latest.row == w.begun ||
+		len(w.rowIn.items) >= chunkBytes {
+		w.begin(tagRow, time, 0, nil)
+		w.prefix(target.Prefix, target.PathID)
+		if target.Prefix.spansBlocks() {
+			for r := range target.Prefix.touched {
+				w.ranges[r].addEntry(session, latest)
+			}
+			return
+		}
+		w.row = target
+		w.rowIn = &w.ranges[target.Prefix.Range()]
+	}
+	latest.row = w.begun
+	w.rowIn.addEntry(session, latest)
+}
+
+func (b *rangeBuffer) addEntry(session int, latest *latestEntry) {
+	if latest.chunk == b.chunk {
+		b.items = headOf(tagAgain, session, 0).append(b.items)
 		return
 	}
-	w.beginSession(tagEntry, time, session)
-	w.attributes(attributes)
-	w.prefix(p, pathID)
-	latest.attributes = append(latest.attributes[:0], attributes...)
+	b.items = append(headOf(tagEntry, session, len(latest.attributes)).append(b.items), latest.attributes...)
 	latest.chunk = b.chunk
 }
 
-// head puts the start of the current item into a range.
-func (w *segmentWriter) head(r int) {
-	b := &w.ranges[r]
+// start puts the current item into a range, without its prefixes.
+func (w *segmentWriter) start(b *rangeBuffer) {
 	if len(b.items) >= chunkBytes {
 		w.cut(b)
 	}
-	switch later := w.time - b.time; {
-	case len(b.items) == 0:
+	items := b.items
+	later := uint64(w.time-b.time) / second
+	if len(items) == 0 {
 		w.started++
 		b.chunk = w.started
-		b.items = appendTime(b.items, w.time)
-	case later == 0:
-	case later > 0 && later <= math.MaxUint8*second && later%second == 0:
-		b.items = append(b.items, tagLater, byte(later/second))
-	default:
-		b.items = appendTime(b.items, w.time)
 	}
+	if len(items) == 0 || later > mostLater || b.time+int64(later)*second != w.time {
+		items = timeHead(w.time).append(items)
+		later = 0
+	}
+	b.items = append(w.head.withLater(int64(later)).append(items), w.operands...)
 	b.time = w.time
-	b.items = append(b.items, w.header...)
 	b.headed = w.begun
 }
 
-func appendTime(items []byte, time int64) []byte {
-	return binary.LittleEndian.AppendUint64(append(items, tagTime), uint64(time))
-}
-
 func (w *segmentWriter) broadcast() {
-	for r := range Ranges {
-		w.head(r)
+	for r := range w.ranges {
+		w.start(&w.ranges[r])
 	}
 }
 
 func (w *segmentWriter) prefix(p Prefix, pathID uint32) {
 	if !p.spansBlocks() {
-		w.prefixIn(p.Range(), p, pathID)
+		w.prefixIn(&w.ranges[p.Range()], p, pathID)
 		return
 	}
 	for r := range p.touched {
-		w.prefixIn(r, p, pathID)
+		w.prefixIn(&w.ranges[r], p, pathID)
 	}
 }
 
-func (w *segmentWriter) prefixIn(r int, p Prefix, pathID uint32) {
-	b := &w.ranges[r]
+func (w *segmentWriter) prefixIn(b *rangeBuffer, p Prefix, pathID uint32) {
 	if b.headed != w.begun {
-		w.head(r)
+		w.start(b)
 	}
-	items := b.items
-	if pathID != 0 {
-		items = binary.LittleEndian.AppendUint32(append(items, tagPathID), pathID)
-	}
-	if p.IPv6 {
-		items = binary.LittleEndian.AppendUint64(append(items, tagIPv6, p.Bits), p.High)
+	if pathID == 0 && p.Bits <= LongestKeyed {
+		b.items = binary.LittleEndian.AppendUint64(b.items, p.Key())
 	} else {
-		items = binary.LittleEndian.AppendUint32(append(items, p.Bits), uint32(p.High>>32))
+		b.items = appendWide(b.items, p, pathID)
 	}
-	if p.Bits > 64 {
-		items = binary.LittleEndian.AppendUint64(items, p.Low)
-	}
-	b.items = items
 }
 
 func (w *segmentWriter) cut(b *rangeBuffer) {
@@ -195,6 +196,7 @@ func (w *segmentWriter) finish(segment *Segment, roster *roster) error {
 	if w.owner.idle == nil {
 		clear(w.sightings.recent[:])
 		w.time = 0
+		w.rowIn = nil
 		w.entries = w.entries[:0]
 		w.owner.idle = w
 	}

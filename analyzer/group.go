@@ -58,12 +58,19 @@ func (s *Study) intervalsOf(ctx context.Context, shards []detect.Shard, leakers 
 
 // loadShard reads the suspect routes of a shard, and the candidate of each of its intervals.
 func (s *Study) loadShard(into *event.Shard, shard int) error {
-	judged, errJudged := s.judged()
-	grouped, errGrouped := s.grouped()
-	err := errors.Join(errJudged, errGrouped)
+	return errors.Join(s.loadSuspects(into, shard), s.loadAssigned(into, shard))
+}
+
+func (s *Study) loadSuspects(into *event.Shard, shard int) error {
+	judged, err := s.judged()
 	if err == nil {
 		into.Suspects, err = scratch.Load(s.dir, judged.Shards[shard].Suspects, into.Suspects[:0])
 	}
+	return err
+}
+
+func (s *Study) loadAssigned(into *event.Shard, shard int) error {
+	grouped, err := s.grouped()
 	if err == nil {
 		into.Assigned, err = scratch.Load(s.dir, grouped.Assigned[shard], into.Assigned[:0])
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"iter"
+	"slices"
 	"sync"
 
 	"leakscan/internal/scan/detect"
@@ -15,11 +16,23 @@ import (
 // Leaks yields one part of the routes of the events that reach the scan's least
 // confidence. The Route is reused between steps. Parts may be read concurrently.
 func (r *Result) Leaks(part int) iter.Seq2[*Route, error] {
-	return r.routes(part, (*routeReader).leaks)
+	return r.routes(part, r.hasLeaks, (*routeReader).leaks)
 }
 
 // Routes is like Leaks, but yields every route if the scan kept them all.
-func (r *Result) Routes(part int) iter.Seq2[*Route, error] { return r.routes(part, (*routeReader).all) }
+func (r *Result) Routes(part int) iter.Seq2[*Route, error] {
+	return r.routes(part, func(*event.Shard) bool { return r.AllRoutes }, (*routeReader).all)
+}
+
+// listed reports whether the routes of a candidate are among the leaks.
+func (r *Result) listed(candidate int32) bool {
+	return candidate != event.NoCandidate && r.eventOf[candidate] != nil &&
+		r.eventOf[candidate].Confidence.AtLeast(cmp.Or(r.study.options.MinConfidence, Medium))
+}
+
+func (r *Result) hasLeaks(shard *event.Shard) bool {
+	return slices.ContainsFunc(shard.Assigned, r.listed)
+}
 
 type routeReader struct {
 	*Result
@@ -33,14 +46,21 @@ type routeReader struct {
 
 var shardBuffers = sync.Pool{New: func() any { return new(event.Shard) }}
 
-func (r *Result) routes(part int, read func(*routeReader) error) iter.Seq2[*Route, error] {
+// routes reads the shards of a part that are wanted, which is asked before their suspects are loaded.
+func (r *Result) routes(part int, wanted func(*event.Shard) bool, read func(*routeReader) error) iter.Seq2[*Route, error] {
 	return func(yield func(*Route, error) bool) {
 		loaded := shardBuffers.Get().(*event.Shard)
 		defer shardBuffers.Put(loaded)
 		reader := &routeReader{Result: r, rows: detect.NewRowReader(32 << 10), yield: yield}
 		each := len(r.shards) / r.Parts
 		for shard := part * each; shard < (part+1)*each && !reader.stopped; shard++ {
-			err := r.study.loadShard(loaded, shard)
+			err := r.study.loadAssigned(loaded, shard)
+			if err == nil && !wanted(loaded) {
+				continue
+			}
+			if err == nil {
+				err = r.study.loadSuspects(loaded, shard)
+			}
 			if err == nil {
 				reader.attributions = loaded.Attributions(r.candidates)
 				err = reader.rows.Use(r.study.dir, r.shards[shard], func() error { return read(reader) })
@@ -54,9 +74,8 @@ func (r *Result) routes(part int, read func(*routeReader) error) iter.Seq2[*Rout
 }
 
 func (r *routeReader) leaks() error {
-	least := cmp.Or(r.study.options.MinConfidence, Medium)
 	for attribution := range r.attributions {
-		if attribution.Suspect.Row == detect.NoRow || !r.eventOf[attribution.Candidate].Confidence.AtLeast(least) {
+		if attribution.Suspect.Row == detect.NoRow || !r.listed(attribution.Candidate) {
 			continue
 		}
 		row, _, err := r.rows.Read(attribution.Suspect.Row)
@@ -68,9 +87,6 @@ func (r *routeReader) leaks() error {
 }
 
 func (r *routeReader) all() error {
-	if !r.AllRoutes {
-		return nil
-	}
 	at := int64(0)
 	next := func(attribution *event.Attribution) (more bool, err error) {
 		var row *detect.Row

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -41,9 +40,6 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 results written but incomplete.`,
 	return cmd
 }
 
-// writingGCPercent collects early while the results are written, which is brief and needs most memory.
-const writingGCPercent = 35
-
 // scan lets amend change the result before it is written.
 func scan(cmd *cobra.Command, flags *scanFlags, args []string, dir string, amend func(*analyzer.Result)) (err error) {
 	inputs, err := flags.findInputs(cmd, args)
@@ -60,7 +56,6 @@ func scan(cmd *cobra.Command, flags *scanFlags, args []string, dir string, amend
 		return err
 	}
 	defer func() { err = errors.Join(err, result.Close()) }()
-	defer debug.SetGCPercent(debug.SetGCPercent(writingGCPercent))
 	amend(result)
 	options := report.Options{Formats: flags.Formats, Arguments: argumentsOf(cmd)}
 	if err := report.Write(cmd.Context(), dir, result, options); err != nil {

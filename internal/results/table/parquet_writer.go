@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"io"
+	"sync"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
@@ -14,13 +15,45 @@ import (
 	parquetfile "github.com/apache/arrow-go/v18/parquet/file"
 	"github.com/apache/arrow-go/v18/parquet/metadata"
 	parquetschema "github.com/apache/arrow-go/v18/parquet/schema"
+	"github.com/klauspost/compress/zstd"
 )
 
 const (
 	groupRows = 64 * batchRows // of a row group, which is held in memory, compressed
 	pageBytes = 256 << 10
+	zstdLevel = 1
 	noFieldID = -1
 )
+
+// A pageCodec is Arrow's zstd, but for the level of these tables. For that Arrow keeps 8 MiB of history for each
+// page that is being packed, which is more than all else that a table needs.
+type pageCodec struct{ arrowCodec }
+
+type arrowCodec interface {
+	compress.ErrorCodec
+	compress.StreamingCodec
+}
+
+func init() {
+	codec, _ := compress.GetCodec(compress.Codecs.Zstd)
+	if own, fits := codec.(arrowCodec); fits {
+		compress.RegisterCodec(compress.Codecs.Zstd, pageCodec{own})
+	}
+}
+
+// The options of pagePacker are valid, so it cannot fail.
+var pagePacker = sync.OnceValue(func() *zstd.Encoder {
+	encoder, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.EncoderLevelFromZstd(zstdLevel)),
+		zstd.WithWindowSize(pageBytes), zstd.WithZeroFrames(true), zstd.WithAllLitEntropyCompression(true))
+	return encoder
+})
+
+func (c pageCodec) EncodeLevel(dst, src []byte, level int) []byte {
+	if level != zstdLevel {
+		return c.arrowCodec.EncodeLevel(dst, src, level)
+	}
+	return pagePacker().EncodeAll(src, dst[:0])
+}
 
 // A parquetSink hands batches to Arrow's writers of Parquet columns. The package pqarrow would do that
 // for any schema, but it brings gRPC and Protocol Buffers into the build.
@@ -40,7 +73,7 @@ type parquetSink struct {
 // newParquetSink gives each column a dictionary, but for the varied ones.
 func newParquetSink(out io.Writer, schema *arrow.Schema, varied []string) (*parquetSink, error) {
 	options := []parquet.WriterProperty{
-		parquet.WithCompression(compress.Codecs.Zstd), parquet.WithCompressionLevel(1),
+		parquet.WithCompression(compress.Codecs.Zstd), parquet.WithCompressionLevel(zstdLevel),
 		parquet.WithDataPageSize(pageBytes),
 	}
 	for _, name := range varied {

@@ -26,8 +26,10 @@ var (
 	day      = flag.String("day", "", "a glob for a day of bzip2 updates")
 	updates  = flag.String("gzip", "", "a glob for some hours of gzip updates")
 	topology = flag.String("topology", "", "a CAIDA as-rel file, over which a large table dump is simulated")
+	table    = flag.String("table", "", "a gzip table dump, in place of the simulated one")
 	days     = flag.Int("days", 0,
 		"run nothing but a study of so many copies of the day; each takes 0.3 GB of temporary space")
+	period = flag.String("period", "", "with -days, the length of the periods, as plan takes it")
 	chain  = flag.Int("chain", 0, "run nothing but so many copies of the day, chained by a baseline")
 	rounds = flag.Int("rounds", 3, "runs of each command, in turns; the quickest counts")
 )
@@ -47,14 +49,14 @@ func main() {
 		b.longStudy(files)
 	case len(files) > 0:
 		b.updates(files)
-	case *topology+*updates == "" || *day != "":
-		b.err = errors.New("give -day or -gzip with a glob that matches, or -topology")
+	case *topology+*table+*updates == "" || *day != "":
+		b.err = errors.New("give -day or -gzip with a glob that matches, or -topology or -table")
 	}
 	if *updates != "" {
 		b.gzipUpdates(*updates)
 	}
-	if *topology != "" && *days == 0 && *chain == 0 {
-		b.table()
+	if *topology+*table != "" && *days == 0 && *chain == 0 {
+		b.tableDump()
 	}
 	if err := errors.Join(b.err, os.RemoveAll(dir)); err != nil {
 		log.Fatal(err)
@@ -112,9 +114,9 @@ func (b *bench) scan(args ...string) []string {
 	return append([]string{b.leakscan, "scan", "-o", filepath.Join(b.dir, "out")}, args...)
 }
 
-// routes counts those of the last scan.
-func (b *bench) routes() float64 {
-	summary, err := results.ReadSummary(filepath.Join(b.dir, "out"))
+// routes counts those of a result folder.
+func (b *bench) routes(folder string) float64 {
+	summary, err := results.ReadSummary(filepath.Join(b.dir, folder))
 	b.err = cmp.Or(b.err, err)
 	return float64(summary.RIBEntries + summary.Announcements + summary.Withdrawals)
 }
@@ -136,7 +138,7 @@ func (b *bench) updates(files []string) {
 	text := filepath.Join(b.dir, "updates.txt")
 	b.run(b.leakscan, "dump", plain, "-o", text)
 	c = b.race(b.scan(text))
-	b.report("scan of that text", "# M lines a second", b.routes()/1e6/c[0].wall)
+	b.report("scan of that text", "# M lines a second", b.routes("out")/1e6/c[0].wall)
 
 	if copies := b.repeat(plain, 10, 9*time.Hour, unpacked); b.err == nil {
 		c = b.race(b.scan(copies[0]), b.scan(copies...))
@@ -153,21 +155,30 @@ func (b *bench) gzipUpdates(glob string) {
 	c := b.race(b.scan(append(files, "--jobs", "2")...), append([]string{"gzip", "-dc"}, files...))
 	b.report("scan of the gzip updates", "# times gzip -dc (# s against # s); # MiB", c[0].wall/c[1].wall, c[0].wall,
 		c[1].wall, c[0].mebibytes)
-	routes := b.routes()
+	routes := b.routes("out")
 	plan := b.plan(append(files, "--tasks", "4")...)
 	b.report("4 tasks on them", "# bytes of scratch space a route; # times the CPU time", plan.scratch/routes,
 		plan.cpu/c[0].cpu)
 }
 
-func (b *bench) table() {
+// findTable names the table dump, and makes it unless one was given.
+func (b *bench) findTable() []string {
+	if *table != "" {
+		return []string{*table}
+	}
 	dir := filepath.Join(b.dir, "simulated")
 	b.run(b.leakscan, "simulate", "-o", dir, "--topology", *topology, "--collectors", "1", "--peers", "30",
 		"--partial-feeds", "0",
 		"--prefixes", "14", "--duration", "0", "--noise", "0")
 	dump, _ := filepath.Glob(filepath.Join(dir, "archive", "*", "*", "bview.*"))
+	return dump
+}
+
+func (b *bench) tableDump() {
+	dump := b.findTable()
 	c := b.race(b.scan(append(dump, "--jobs", "2")...), append([]string{"gzip", "-dc"}, dump...),
 		append([]string{"taskset", "-c", "0"}, b.scan(dump...)...))
-	routes := b.routes()
+	routes := b.routes("out")
 	b.report("scan of the table", "# times gzip -dc (# s against # s); # M routes, # bytes of memory each",
 		c[0].wall/c[1].wall, c[0].wall, c[1].wall, routes/1e6, c[0].mebibytes*(1<<20)/routes)
 	b.report("two cores against one", "# times as fast", c[2].wall/c[0].wall)

@@ -22,6 +22,7 @@ type stageCost struct {
 // A planCost has the CPU time of all stages, and the most bytes that they kept on disk.
 type planCost struct {
 	stages       []*stageCost
+	periods      []stageCost // the memory of the largest task of each
 	cpu, scratch float64
 }
 
@@ -31,6 +32,19 @@ func (p *planCost) stage(name string) *stageCost {
 	}
 	p.stages = append(p.stages, &stageCost{name: name})
 	return p.stages[len(p.stages)-1]
+}
+
+// notePeriod takes the tasks period by period. Those of no period have the name ".".
+func (p *planCost) notePeriod(name string, c cost) {
+	if name == "." {
+		return
+	}
+	if len(p.periods) == 0 || p.periods[len(p.periods)-1].name != name {
+		p.periods = append(p.periods, stageCost{name: name})
+	}
+	period := &p.periods[len(p.periods)-1]
+	period.cpu += c.cpu
+	period.mebibytes = max(period.mebibytes, c.mebibytes)
 }
 
 // plan runs a plan into the folder "plan" as Slurm would, each task in a process of its own on one core.
@@ -46,6 +60,7 @@ func (b *bench) plan(args ...string) (total planCost) {
 			total.cpu += c.cpu
 			stage.cpu += c.cpu
 			stage.mebibytes = max(stage.mebibytes, c.mebibytes)
+			total.notePeriod(filepath.Dir(array[0]), c)
 		}
 		total.scratch = max(total.scratch, bytesIn(filepath.Join(dir, "work")))
 	}
@@ -96,15 +111,21 @@ func (b *bench) longStudy(files []string) {
 	for _, file := range files {
 		b.repeatDaily(file, dir)
 	}
-	c := b.plan(dir, "--monthly", "--tasks", "16")
-	periods, _ := filepath.Glob(filepath.Join(b.dir, "plan", "periods", "*"))
-	b.report("16 tasks a stage", "# periods; # s of CPU time; # GB of scratch space and # GB of results",
-		float64(max(len(periods), 1)), c.cpu, c.scratch/1e9, bytesIn(filepath.Join(b.dir, "plan"))/1e9)
+	args := []string{dir, "--monthly", "--tasks", "16"}
+	if *period != "" {
+		args = append(args, "--period", *period)
+	}
+	c := b.plan(args...)
+	b.report("16 tasks a stage", "# M routes; # s of CPU time; # GB of scratch space and # GB of results",
+		b.routes("plan")/1e6, c.cpu, c.scratch/1e9, bytesIn(filepath.Join(b.dir, "plan"))/1e9)
+	for _, period := range c.periods {
+		b.report("  period "+period.name, "# s; # MiB", period.cpu, period.mebibytes)
+	}
 	for _, stage := range c.stages {
 		b.report("  "+stage.name, "# s; # MiB", stage.cpu, stage.mebibytes)
 	}
 	single := b.run(b.scan(dir, "--monthly")...)
-	b.report("scan of the study", "# M routes; # s of CPU time; # MiB", b.routes()/1e6, single.cpu, single.mebibytes)
+	b.report("scan of the study", "# s of CPU time; # MiB", single.cpu, single.mebibytes)
 
 	planned := b.eventIDs("plan")
 	scanned := b.eventIDs("out")

@@ -109,20 +109,21 @@ func (t *topology) isBarelyWatched(s int32) bool {
 // atMost limits the belief in transit either way. What it loses goes to peering.
 func (b beliefs) atMost(limit float32) beliefs { return beliefs{min(b[0], limit), min(b[1], limit)} }
 
-// within limits what doubtful paths can add to the sizes. A leak can only make a link look like
-// transit, so they may raise the odds of that by a bounded factor, and lower them freely. The
-// factor is small if only passing turns speak for it.
+// within limits what doubtful paths can add to the sizes. A leak makes its source look like a customer, so they
+// may raise the odds of transit by a bounded factor, which is small if only passing turns speak for it. A provider's
+// routes are leaked as well as a peer's, so such turns leave transit the other way nearly as likely, if the sizes do.
 func (m *Model) within(b beliefs, s int32) beliefs {
-	sized := m.bySize(s)
-	const least = 1e-6
-	var odds [2]float64
-	for end := range odds {
-		gain := float32(mostGain)
-		if m.support[s^int32(end)].isBriefOnly() {
+	sized := m.bySize(s).odds()
+	odds := b.odds()
+	for end := range int32(2) {
+		gain := float64(mostGain)
+		if m.support[s^end].isBriefOnly() {
 			gain = briefGain
 		}
-		limit := gain * sized[end] / max(sized.peering(), least)
-		odds[end] = float64(min(b[end]/max(b.peering(), least), limit))
+		odds[end] = min(odds[end], gain*sized[end])
+	}
+	if end := int32(oneIf(odds[1] > odds[0])); m.support[s^end].isBriefOnly() && m.grade(s) == baseline.Transient {
+		odds[1-end] = max(odds[1-end], min(sized[1-end], nearly*odds[end]))
 	}
 	return beliefsOf(odds[0], odds[1])
 }

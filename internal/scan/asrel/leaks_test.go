@@ -212,3 +212,13 @@ func TestFullTableIsTransitOnlyIfItLasts(t *testing.T) {
 		})
 	}
 }
+
+// Updates may show a link to a provider only when its routes are leaked.
+func TestPassingTurnLeavesALargerSourceInDoubt(t *testing.T) {
+	a := newInternet(madeUpClique).archive(lastSeen)
+	a.addUpward(ended(baseline.Transient, 600), 101, leaker, 215)
+	link := a.infer().Link(leaker, 215)
+	if link.Kind == relations.Provider || link.AProvides > 0.55 || link.BProvides < 0.9*link.AProvides-0.01 {
+		t.Errorf("want the carrier as likely the stub's provider as its customer: %+v", link)
+	}
+}

@@ -56,6 +56,12 @@ func (m *Model) beliefsAt(s int32) beliefs { return beliefs{m.belief[s], m.belie
 
 func (b beliefs) peering() float32 { return max(1-b[0]-b[1], 0) }
 
+// odds are those of transit either way against peering.
+func (b beliefs) odds() [2]float64 {
+	peering := float64(max(b.peering(), 1e-6))
+	return [2]float64{float64(b[0]) / peering, float64(b[1]) / peering}
+}
+
 func (b beliefs) likeliest() (relations.Kind, float32) {
 	switch {
 	case b[0] >= max(b[1], b.peering()):

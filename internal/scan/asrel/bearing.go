@@ -22,8 +22,8 @@ const (
 // newTurn grades a triplet. Hours alone prove nothing, since a leak can last that long: what has
 // ended counts as transient, and so does what a table dump lacked. A turn is proven once a first
 // dump had it, or it has stayed for the baseline's whole memory.
-func newTurn(triplet *baseline.Triplet) turn {
-	u := turn{start: triplet.Start, family: uint8(triplet.Family), grade: triplet.Grade}
+func newTurn(triplet *baseline.Triplet, in int32) turn {
+	u := turn{in: in, start: triplet.Start, family: uint8(triplet.Family), grade: triplet.Grade}
 	u.proven = triplet.InDump || hasStayed(triplet.Life)
 	u.isNew = u.grade == baseline.New || u.grade == baseline.Settled
 	switch {
@@ -42,15 +42,14 @@ func hasStayed(life baseline.Life) bool {
 	return life.Live && life.Grade >= baseline.Settled && life.End-life.Start >= baseline.Memory
 }
 
-// weighTurns drops the turns that teach nothing, and gives the others their bearings.
-func (t *topology) weighTurns() {
-	t.turns = slices.DeleteFunc(t.turns, func(u turn) bool {
-		via := t.own(u.in)
+// weighTurns drops the turns of an AS that teach nothing, and gives the others their bearings.
+func (t *topology) weighTurns(via *node) {
+	via.turns = slices.DeleteFunc(via.turns, func(u turn) bool {
 		reserved := via.reserved || t.far(u.in).reserved || u.out >= 0 && t.far(u.out).reserved
 		return reserved || via.server || t.sides[u.in].sudden
 	})
-	for i := range t.turns {
-		u := &t.turns[i]
+	for i := range via.turns {
+		u := &via.turns[i]
 		u.onIn = t.bearingOn(u.in, u)
 		if u.out >= 0 {
 			u.onOut = t.bearingOn(u.out, u)

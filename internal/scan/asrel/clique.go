@@ -68,15 +68,21 @@ func (t *topology) newContest(candidates []*node) *contest {
 	// IPv6 counts only if it is all there is: large networks have long swapped transit in it.
 	family := uint8(ipv6)
 	lastsInIPv4 := func(u turn) bool { return u.family == ipv4 && u.onIn >= lasting }
-	if t.isInternet || slices.ContainsFunc(t.turns, lastsInIPv4) {
+	carriesIPv4 := func(n node) bool { return slices.ContainsFunc(n.turns, lastsInIPv4) }
+	if t.isInternet || slices.ContainsFunc(t.nodes, carriesIPv4) {
 		family = ipv4
 	}
-	for _, u := range t.turns {
+	var turns []turn
+	for _, n := range c.candidates {
+		for _, u := range n.turns {
+			if placeOf(u.in^1) >= 0 {
+				turns = append(turns, u)
+			}
+		}
+	}
+	for _, u := range turns {
 		via := placeOf(u.in)
 		from := placeOf(u.in ^ 1)
-		if via < 0 || from < 0 {
-			continue
-		}
 		c.adjacent[via] |= 1 << from
 		c.adjacent[from] |= 1 << via
 		if u.family != family || u.onIn < lasting {

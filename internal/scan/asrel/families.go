@@ -17,8 +17,7 @@ func (m *Model) splitFamilies(links []relations.Link) {
 	if !slices.Contains(due, true) {
 		return
 	}
-	var alone [2]*Model
-	m.inParallel(len(alone), func(family int) { alone[family] = m.inFamily(family, due) })
+	alone := [2]*Model{m.inFamily(ipv4, due), m.inFamily(ipv6, due)}
 	for i := range links {
 		if !due[i] {
 			continue

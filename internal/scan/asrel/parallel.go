@@ -1,16 +1,18 @@
 package asrel
 
-import "sync"
+import (
+	"sync"
+	"sync/atomic"
+)
 
 // inParallel calls work for each number below a count, in runs that are shared out among the jobs.
 func (t *topology) inParallel(count int, work func(i int)) {
-	const runsPerJob = 16 // low ASNs have the links that take longest
-	jobs := max(t.Jobs, 1)
-	run := count/(jobs*runsPerJob) + 1
+	const run = 16 // short, since a few ASes have most of the turns
+	var taken atomic.Int64
 	var group sync.WaitGroup
-	for job := range jobs {
+	for range max(t.Jobs, 1) {
 		group.Go(func() {
-			for first := job * run; first < count; first += jobs * run {
+			for first := int(taken.Add(run)) - run; first < count; first = int(taken.Add(run)) - run {
 				for i := first; i < min(first+run, count); i++ {
 					work(i)
 				}
@@ -23,4 +25,9 @@ func (t *topology) inParallel(count int, work func(i int)) {
 // eachLink calls work in parallel with the first side of each link.
 func (t *topology) eachLink(work func(s int32)) {
 	t.inParallel(len(t.sides)/2, func(link int) { work(int32(2 * link)) })
+}
+
+// eachNode calls work in parallel with each AS.
+func (t *topology) eachNode(work func(n *node)) {
+	t.inParallel(len(t.nodes), func(i int) { work(&t.nodes[i]) })
 }

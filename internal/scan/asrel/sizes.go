@@ -41,18 +41,15 @@ func (t *topology) readFile() {
 func (t *topology) measure() {
 	transit := make([]bool, len(t.sides))
 	received := make([]bool, len(t.sides))
-	for _, u := range t.turns {
-		if u.out == collectorFeed && u.onIn >= lasting {
-			t.own(u.in).feeds = true
+	t.eachNode(func(n *node) {
+		for _, u := range n.turns {
+			n.feeds = n.feeds || u.out == collectorFeed && u.onIn >= lasting
+			if u.out >= 0 && max(u.onIn, u.onOut) >= lasting {
+				transit[u.in] = true
+				transit[u.out] = true
+				received[u.in] = true
+			}
 		}
-		if u.out >= 0 && max(u.onIn, u.onOut) >= lasting {
-			transit[u.in] = true
-			transit[u.out] = true
-			received[u.in] = true
-		}
-	}
-	for i := range t.nodes {
-		n := &t.nodes[i]
 		var seen size
 		for _, s := range n.sides {
 			seen.degree += oneIf(t.grade(s) > baseline.New && !t.isSudden(s))
@@ -60,7 +57,7 @@ func (t *topology) measure() {
 			seen.received += oneIf(received[s])
 		}
 		n.size = size{max(n.degree, seen.degree), max(n.transit, seen.transit), max(n.received, seen.received)}
-	}
+	})
 }
 
 func oneIf(condition bool) int {

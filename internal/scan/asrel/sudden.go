@@ -65,11 +65,13 @@ func (g growth) carried(s int32, at uint32) int {
 func (t *topology) markSudden() {
 	g := t.newGrowth()
 	suspect := make([]bool, len(t.sides))
-	for i := range t.turns {
-		if u := &t.turns[i]; u.out >= 0 && g.fresh[u.in] && !suspect[u.in] && len(t.own(u.in).sides) > suddenLinks {
-			suspect[u.in] = g.isSuspect(u)
+	t.eachNode(func(n *node) {
+		for i := range n.turns {
+			if u := &n.turns[i]; u.out >= 0 && g.fresh[u.in] && !suspect[u.in] && len(n.sides) > suddenLinks {
+				suspect[u.in] = g.isSuspect(u)
+			}
 		}
-	}
+	})
 	for i := range t.nodes {
 		n := &t.nodes[i]
 		if n.server || !slices.ContainsFunc(n.sides, func(s int32) bool { return suspect[s] }) {

@@ -10,7 +10,7 @@ type support struct {
 
 // isBriefOnly reports whether passing turns speak for the hypothesis, and no lasting one does.
 func (s *support) isBriefOnly() bool {
-	return max(s.up.briefly, s.down.briefly) > unit/2 && max(s.up.most, s.down.most) <= unit/2
+	return max(s.up.briefly, s.down.briefly) > unit/4 && max(s.up.most, s.down.most) <= unit/2
 }
 
 // A strength sums turns in units of 1/unit, so that their order cannot matter.
@@ -49,18 +49,19 @@ type profile struct {
 func (m *Model) weigh() {
 	clear(m.support)
 	m.readTags()
-	for _, u := range m.turns {
-		if u.out >= 0 {
+	m.inParallel(len(m.nodes), func(i int) {
+		for _, u := range m.nodes[i].turns {
+			if u.out < 0 || !m.families.has(int(u.family)) {
+				continue
+			}
 			m.support[u.in].up.add(u.onIn, 1-m.belief[u.out])
 			m.support[u.out].down.add(u.onOut, 1-m.belief[u.in])
 			if u.onOut >= lasting && (m.belief[u.in^1] >= decided || m.far(u.in).clique) {
 				m.support[u.out].fromAbove++
 			}
 		}
-	}
-	for i := range m.nodes {
 		m.profiles[i] = m.profileOf(&m.nodes[i])
-	}
+	})
 }
 
 func (m *Model) profileOf(n *node) (p profile) {

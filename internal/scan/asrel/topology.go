@@ -18,7 +18,6 @@ type topology struct {
 	nodes    []node
 	numbers  map[uint32]int32 // of the nodes, by ASN
 	sides    []side
-	turns    []turn
 	tags     []tag
 
 	topSize    int  // the most neighbours whose routes a member of the clique passes on
@@ -30,7 +29,8 @@ type topology struct {
 type node struct {
 	asn   uint32
 	sides []int32
-	peer  int // its place in Options.Peers, or -1
+	turns []turn // through it. They bear on its own sides only, so ASes can be worked on side by side.
+	peer  int    // its place in Options.Peers, or -1
 	size
 
 	clique, server, reserved bool
@@ -82,7 +82,7 @@ func newTopology(e *baseline.Evidence, o Options) *topology {
 	t.isInternet = t.fitsFacts()
 	t.findRouteServers()
 	t.markSudden()
-	t.weighTurns()
+	t.eachNode(t.weighTurns)
 	t.measure()
 	t.findClique()
 	t.measureFeeds()
@@ -148,30 +148,59 @@ func (t *topology) addArcs(sideOf sideFinder) []int32 {
 	return sides
 }
 
+// addTurns deals the triplets to their ASes, in order of the side that they came in on.
 func (t *topology) addTurns(arcSides []int32, sideOf sideFinder) {
-	t.turns = make([]turn, 0, t.evidence.Count)
-	for i := range t.evidence.Triplets {
-		triplet := &t.evidence.Triplets[i]
-		if triplet.Arc == 0 {
-			continue
+	triplets := t.evidence.Triplets
+	next := make([]int32, len(t.sides)) // first the count of each side's turns, then the place of its next
+	for i := range triplets {
+		if arc := triplets[i].Arc; arc != 0 {
+			next[arcSides[arc-1]]++
 		}
-		u := newTurn(triplet)
-		u.in = arcSides[triplet.Arc-1]
+	}
+	turns := make([]turn, t.evidence.Count)
+	place := int32(0)
+	for i := range t.nodes {
+		first := place
+		for _, s := range t.nodes[i].sides {
+			next[s], place = place, place+next[s]
+		}
+		t.nodes[i].turns = turns[first:place]
+	}
+	receivers := make([]uint32, len(turns))
+	for i := range triplets {
+		if triplet := &triplets[i]; triplet.Arc != 0 {
+			s := arcSides[triplet.Arc-1]
+			turns[next[s]] = newTurn(triplet, s)
+			receivers[next[s]] = triplet.To
+			next[s]++
+		}
+	}
+	t.eachNode(func(n *node) {
+		end := next[n.sides[len(n.sides)-1]]
+		t.findWaysOut(n, receivers[int(end)-len(n.turns):end], sideOf)
+	})
+}
+
+// findWaysOut gives an AS's turns the sides to their receivers, and its sides their grades.
+func (t *topology) findWaysOut(n *node, receivers []uint32, sideOf sideFinder) {
+	kept := n.turns[:0]
+	for i, u := range n.turns {
 		found := true
-		switch triplet.To {
+		switch receivers[i] {
 		case baseline.ToCollector:
 			u.out = collectorFeed
 		case baseline.ToRouteServer:
 			u.out = serverFeed
 		default: // a baseline may have forgotten the link
-			u.out, found = sideOf(triplet.Receiver, triplet.To)
+			u.out, found = sideOf(n.asn, receivers[i])
 		}
 		grade := &t.sides[u.in].grade[u.family]
 		*grade = max(*grade, u.grade)
 		if found {
-			t.turns = append(t.turns, u)
+			kept = append(kept, u)
 		}
 	}
+	n.turns = kept
 }
 
 func (t *topology) own(s int32) *node { return &t.nodes[t.sides[s].node] }

@@ -16,9 +16,9 @@ func (f familySet) has(family int) bool { return f>>family&1 == 1 }
 // A view is what the turns of some families show, whatever is believed of the links.
 type view struct {
 	*topology
-	turns  []turn
-	shapes []shape // by side
-	seenBy []int   // by node, the peers that saw a route that it sent
+	families familySet
+	shapes   []shape // by side
+	seenBy   []int   // by node, the peers that saw a route that it sent
 }
 
 // A shape is how far the routes that came in on a side were seen to spread.
@@ -34,25 +34,22 @@ type shape struct {
 }
 
 func (t *topology) newView(families familySet) *view {
-	v := &view{topology: t, turns: t.turns, shapes: make([]shape, len(t.sides))}
-	if families != bothFamilies {
-		v.turns = nil
-		for _, u := range t.turns {
-			if families.has(int(u.family)) {
-				v.turns = append(v.turns, u)
+	v := &view{topology: t, families: families, shapes: make([]shape, len(t.sides))}
+	observers := t.newPeerSets(len(t.sides))
+	t.eachNode(func(n *node) {
+		for i := range n.turns {
+			u := &n.turns[i]
+			if !families.has(int(u.family)) {
+				continue
+			}
+			if u.onOut >= brief {
+				v.shapes[u.out^1].behind++
+			}
+			if u.onIn >= brief {
+				v.follow(u, observers.at(u.in))
 			}
 		}
-	}
-	observers := t.newPeerSets(len(t.sides))
-	for i := range v.turns {
-		u := &v.turns[i]
-		if u.onOut >= brief {
-			v.shapes[u.out^1].behind++
-		}
-		if u.onIn >= brief {
-			v.follow(u, observers.at(u.in))
-		}
-	}
+	})
 	v.countObservers(observers)
 	return v
 }

@@ -212,3 +212,22 @@ func TestOneEventAcrossCollectorsAndFamilies(t *testing.T) {
 		t.Errorf("%+v", r.Events)
 	}
 }
+
+func TestLeakAfterAFailureIsUnsettled(t *testing.T) {
+	for name, c := range map[string]struct {
+		before *archive.Archive
+		want   float64
+	}{
+		"after a quiet hour":            {begun(), 0},
+		"just after a withdrawal":       {begun().Withdraw(13, table...).After(20), 1},
+		"just after a change of route":  {begun().Send(path(13, 200, 100, 100, 1), table...).After(20), 1},
+		"minutes after a withdrawal":    {begun().Withdraw(13, table...).After(300), 0},
+		"just after the table was seen": {archive.New().Dump(table, usual...).After(20), 0},
+	} {
+		e := scan(t, known(t), during(c.before, leaked[:2], table).After(1800).Tick()).Events[0]
+		at := slices.IndexFunc(e.Features, func(f analyzer.Feature) bool { return f.Name == "unsettled" })
+		if got := e.Features[at].Value; got != c.want {
+			t.Errorf("%s: got %v, want %v", name, got, c.want)
+		}
+	}
+}

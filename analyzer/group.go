@@ -23,7 +23,9 @@ func (s *Study) group(ctx context.Context, _ int) error {
 		return err
 	}
 	return s.groupings.makeOne(ctx, func(store *scratch.Store) (*grouping, error) {
-		cutter := event.Cutter{Graph: inferred.graphAt, StandingAfter: s.options.thresholds().StandingAfter}
+		cutter := event.Cutter{
+			Graph: inferred.graphAt, StandingAfter: s.options.thresholds().StandingAfter, Jobs: s.options.jobs(),
+		}
 		tapes := make([]scratch.Tape, len(judged.Shards))
 		for leakers := range judged.Shards[0].Intervals.Extents {
 			intervals, err := s.intervalsOf(ctx, judged.Shards, leakers)

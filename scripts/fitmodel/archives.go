@@ -1,5 +1,7 @@
 package main
 
+import "strings"
+
 // An archive is real updates, with the CAIDA files of their time. Paths are within the corpus.
 type archive struct {
 	name          string
@@ -15,24 +17,44 @@ type archive struct {
 // archive gets more of them, so that there are enough, but must not seem to have more leaks for that.
 const leaksPerHour = 6
 
-func (a archive) plantedWeight() float64 { return leaksPerHour * a.hours / float64(a.leaks) }
+// recentWeight is what an archive counts for beside those of 2008, which are far longer but show another Internet.
+const recentWeight = 2
+
+func (a archive) weights() weights {
+	w := weights{all: recentWeight, planted: leaksPerHour * a.hours / float64(a.leaks)}
+	if strings.HasPrefix(a.glob, days2008) {
+		w.all = 1
+	}
+	return w
+}
 
 const days2008 = "incidents/route-views2-2008-02/*.2008022"
 
-func in2008(name, files string, hours float64, leaks int) archive {
-	return archive{"route-views2 2008-02-2" + name, days2008 + files, "20080101", "20080402", hours, 2, leaks}
+func in2008(name, files string, hours float64, runs, leaks int) archive {
+	return archive{"route-views2 2008-02-2" + name, days2008 + files, "20080101", "20080402", hours, runs, leaks}
 }
 
 // fitted are the archives that the features were chosen on and the weights fitted to.
 var fitted = []archive{
-	in2008("3 and 24", "*", 48, 300),
-	in2008("3, 6 hours", "3.0[0-5]*", 6, 60),
-	in2008("4, 4 hours", "4.0[4-7]*", 4, 48),
-	in2008("3, 2 hours", "3.1[45]*", 2, 36),
-	in2008("4, 1 hour", "4.12*", 1, 24),
-	in2008("3, 1 hour", "3.20*", 1, 24),
-	in2008("4, 30 minutes", "4.21[0-2]*", 0.5, 12),
-	{"rrc04 and rrc12 2021-01-01", "modern/*", "20230101", "20211001", 5.2, 2, 96},
+	in2008("3 and 24", "*", 48, 1, 300),
+	in2008("3, 6 hours", "3.0[0-5]*", 6, 2, 60),
+	in2008("4, 4 hours", "4.0[4-7]*", 4, 2, 48),
+	in2008("3, 2 hours", "3.1[45]*", 2, 2, 36),
+	in2008("4, 1 hour", "4.12*", 1, 2, 24),
+	in2008("3, 1 hour", "3.20*", 1, 2, 24),
+	in2008("4, 30 minutes", "4.21[0-2]*", 0.5, 2, 12),
+	in2008("3, 03:16", "3.0316*", 0.25, 1, 6),
+	in2008("3, 08:06", "3.0806*", 0.25, 1, 6),
+	in2008("3, 11:23", "3.1123*", 0.25, 1, 6),
+	in2008("3, 17:29", "3.1729*", 0.25, 1, 6),
+	in2008("3, 22:05", "3.2205*", 0.25, 1, 6),
+	in2008("4, 02:08", "4.0208*", 0.25, 1, 6),
+	in2008("4, 10:16", "4.1016*", 0.25, 1, 6),
+	in2008("4, 15:20", "4.1520*", 0.25, 1, 6),
+	{"rrc12 2021-01-01 05:20", "modern/rrc12*.052?.*", "20230101", "20211001", 0.17, 1, 12},
+	{"rrc12 2021-01-01 06:00", "modern/rrc12*.060?.*", "20230101", "20211001", 0.17, 1, 12},
+	{"rrc12 2021-01-01 06:40", "modern/rrc12*.064?.*", "20230101", "20211001", 0.17, 1, 12},
+	{"rrc04 and rrc12 2021-01-01", "modern/*", "20230101", "20211001", 5.2, 3, 96},
 	{"rrc04 2021-01-01", "modern/rrc04*", "20230101", "20211001", 2.6, 2, 48},
 	{"route-views.eqix and sg 2017-07-06", "ordinary/*.201707*", "20170101", "20110131", 0.75, 3, 24},
 	{"rrc06 2017-08-25", "incidents/google-2017/*", "20170101", "20110131", 1, 1, 12},

@@ -4,101 +4,52 @@ import (
 	"bytes"
 	"fmt"
 	"go/format"
-	"math"
 	"slices"
 
 	"leakscan/internal/scan/detect"
 	"leakscan/internal/scan/event"
 )
 
-const (
-	priorVariance = 2 // of a weight around its prior
-	sweeps        = 400
-	longestStep   = 0.5
-)
-
-// A row is an example with the logarithms of the odds that the weights so far give its two factors.
-type row struct {
-	values []float64
-	leak   bool
-	weight float64
-	odds   [2]float64
-}
-
-// A parameter is a weight or an intercept.
-type parameter struct {
-	value, prior float64
-	factor       int
-	input        func(*row) float64
-}
-
-// fit maximises the posterior of one class's model, a parameter at a time.
+// fit finds one class's model in two steps. The first leaves out the feature that follows from the change. The second
+// keeps that change, and fits certainty again with the feature.
 func fit(examples []example, class detect.Class) event.Model {
 	var rows []row
-	var incidents []*example
+	var incidents [][]float64
 	for i := range examples {
 		if e := &examples[i]; e.class() == class && e.source != missed {
-			rows = append(rows, row{values: e.values(), leak: e.isLeak(), weight: e.weight()})
+			values := e.values()
+			values[event.IncidentAt] = 0
+			rows = append(rows, row{values, e.isLeak(), e.weight()})
 			if !e.event.Standing {
-				incidents = append(incidents, e)
+				incidents = append(incidents, values)
 			}
 		}
 	}
-	one := func(*row) float64 { return 1 }
-	parameters := []parameter{{factor: 0, input: one}, {factor: 1, input: one}}
-	var used []int
+	parameters := regression{{feature: intercept, factor: ofCertainty}, {feature: intercept, factor: ofChange}}
 	for i, f := range event.Features {
-		if slices.Contains(f.Classes, class) {
-			input := func(r *row) float64 { return r.values[i] }
-			parameters = append(parameters, parameter{prior: f.Prior, factor: event.FactorOf(i), input: input})
-			used = append(used, i)
+		if slices.Contains(f.Classes, class) && f.Prior != 0 {
+			parameters = append(parameters, parameter{feature: i, factor: event.FactorOf(i), value: f.Prior, prior: f.Prior})
 		}
 	}
-	for range sweeps {
-		for i := range parameters {
-			parameters[i].improve(rows)
+	parameters.maximise(rows)
+	if slices.Contains(event.Features[event.IncidentAt].Classes, class) {
+		for _, r := range rows {
+			r.values[event.IncidentAt] = event.Incident(parameters.factors(r.values)[ofChange], r.values)
 		}
+		for i := range parameters {
+			parameters[i].fixed = parameters[i].factor == ofChange
+		}
+		parameters.maximise(rows)
 	}
 	model := event.Model{Certainty: parameters[0].value, Change: parameters[1].value, Terms: map[string]event.Term{}}
-	for k, i := range used {
-		term := event.Term{Weight: parameters[2+k].value}
-		for _, e := range incidents {
-			term.Mean += e.event.Features[i].Value / float64(len(incidents))
+	for _, p := range parameters[2:] {
+		term := event.Term{Weight: p.value}
+		for _, values := range incidents {
+			term.Mean += values[p.feature] / float64(len(incidents))
 		}
-		model.Terms[event.Features[i].Name] = term
+		model.Terms[event.Features[p.feature].Name] = term
 	}
 	return model
-}
-
-// improve takes one step of Fisher scoring, within the sign of the prior.
-func (p *parameter) improve(rows []row) {
-	gradient := (p.prior - p.value) / priorVariance
-	information := 1.0 / priorVariance
-	for i := range rows {
-		r := &rows[i]
-		x := p.input(r)
-		if x == 0 {
-			continue
-		}
-		own := event.Logistic(r.odds[p.factor])
-		probability := own * event.Logistic(r.odds[1-p.factor])
-		slope := x * (1 - own) // of the logarithm of the probability
-		odds := probability / max(1-probability, 1e-12)
-		if r.leak {
-			gradient += r.weight * slope
-		} else {
-			gradient -= r.weight * slope * odds
-		}
-		information += r.weight * slope * slope * odds
-	}
-	next := p.value + min(max(gradient/information, -longestStep), longestStep)
-	if next*p.prior < 0 {
-		next = 0
-	}
-	for i := range rows {
-		rows[i].odds[p.factor] += (next - p.value) * p.input(&rows[i])
-	}
-	p.value = next
 }
 
 // weightsFile is the Go source of the fitted models.
@@ -117,7 +68,7 @@ var models = [detect.Classes]Model{
 		fmt.Fprintf(&out, "detect.%s: {Certainty: %.2f, Change: %.2f, ", name, m.Certainty, m.Change)
 		out.WriteString("Terms: map[string]Term{\n")
 		for _, f := range event.Features {
-			if term := m.Terms[f.Name]; math.Abs(term.Weight) >= 0.005 {
+			if term, weighed := m.Terms[f.Name]; weighed {
 				fmt.Fprintf(&out, "%q: {%.2f, %.2f},\n", f.Name, term.Weight, term.Mean)
 			}
 		}

@@ -20,9 +20,7 @@ type example struct {
 	blind   bool // it was scanned without a relationship file
 	event   analyzer.Event
 	source  source
-	kind    string // of what was planted
-
-	plantedWeight float64 // that of its archive
+	weights
 }
 
 // A source is where a label comes from.
@@ -37,18 +35,21 @@ const (
 	unrefuted source = "unrefuted" // the archive's own, and for all one knows a real leak
 )
 
+// weights are what an archive's examples count for: all of them, and the planted ones besides.
+type weights struct{ all, planted float64 }
+
 // weight says how much an example counts. Real incidents are few, and unrefuted candidates count as
 // false only in part.
 func (e *example) weight() float64 {
 	switch e.source {
 	case known:
-		return 10
+		return 10 * e.all
 	case unrefuted:
-		return 0.1
+		return 0.3 * e.all
 	case refuted:
-		return 1
+		return e.all
 	}
-	return e.plantedWeight
+	return e.planted * e.all
 }
 
 func (e *example) isLeak() bool {
@@ -73,7 +74,7 @@ func (t *trial) label(events []analyzer.Event, blind bool) (examples []example) 
 	for _, e := range events {
 		e.Timeline = nil
 		e.Victims = nil
-		x := example{archive: t.name, blind: blind, event: e, source: unrefuted, plantedWeight: t.plantedWeight}
+		x := example{archive: t.name, blind: blind, event: e, source: unrefuted, weights: t.weights}
 		leak := slices.IndexFunc(t.answers, func(a simulate.Answer) bool { return tells(&e, &a) })
 		alike := slices.IndexFunc(t.answers, func(a simulate.Answer) bool { return a.Harmless && a.Explains(&e) })
 		switch {
@@ -82,7 +83,6 @@ func (t *trial) label(events []analyzer.Event, blind bool) (examples []example) 
 		case leak >= 0:
 			found[leak] = true
 			x.source = planted
-			x.kind = t.answers[leak].Kind
 		case e.Leaker == t.culprit && (culpritFound || e.Standing):
 			continue
 		case e.Leaker == t.culprit:
@@ -92,7 +92,6 @@ func (t *trial) label(events []analyzer.Event, blind bool) (examples []example) 
 			x.source = known
 		case alike >= 0:
 			x.source = lookAlike
-			x.kind = t.answers[alike].Kind
 		case t.truth == nil || e.Standing || refutes(t.truth, &e):
 			x.source = refuted
 		}
@@ -101,7 +100,7 @@ func (t *trial) label(events []analyzer.Event, blind bool) (examples []example) 
 	for i, a := range t.answers {
 		if !a.Harmless && !found[i] {
 			e := analyzer.Event{Leaker: a.Leaker, Type: a.Type, Prefixes: int64(a.Prefixes), Confidence: analyzer.Low}
-			examples = append(examples, example{t.name, blind, e, missed, a.Kind, t.plantedWeight})
+			examples = append(examples, example{t.name, blind, e, missed, t.weights})
 		}
 	}
 	return examples

@@ -4,8 +4,8 @@
 //	go run ./scripts/fitmodel -corpus DIR -work DIR -measure
 //
 // It plants leaks and look-alikes into real archives, and scans each with its relationship file and
-// without. The first form fits to the archives of fitted. The second measures the weights that are
-// built in, on those of heldOut. docs/detection.md has the method and the figures.
+// without. The first form fits to the archives of fitted, and cross-validates on them. The second measures
+// the weights that are built in, on those of heldOut. docs/detection.md has the method and the figures.
 package main
 
 import (
@@ -66,5 +66,9 @@ func run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(*output, source, 0o666)
+	if err := os.WriteFile(*output, source, 0o666); err != nil {
+		return err
+	}
+	crossValidate(os.Stdout, s.examples)
+	return nil
 }

@@ -47,7 +47,7 @@ func (s *sampler) addCase(ctx context.Context, name, date, culprit string) error
 	if err != nil {
 		return err
 	}
-	t := trial{name: published, culprit: uint32(asn)}
+	t := trial{name: published, culprit: uint32(asn), weights: weights{1, 1}}
 	t.options.Known.Relationships = []string{s.relationshipsNear(day)}
 	if t.truth, err = relations.Load(t.options.Known); err != nil {
 		return err

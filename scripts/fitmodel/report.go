@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"leakscan/analyzer"
+	"leakscan/internal/scan/detect"
+	"leakscan/internal/scan/event"
 )
 
 // report prints how the built-in model does, as the tables of the manual.
@@ -23,6 +25,34 @@ func report(w io.Writer, examples []example) {
 				t.leaks, percent(t.found, t.leaks), percent(t.largeFound, t.large), t.wrong, t.unrefuted)
 		}
 	}
+	calibration(w, examples)
+}
+
+// crossValidate prints the calibration of the real archives when each year's are held out of the fit in turn.
+func crossValidate(w io.Writer, examples []example) {
+	byYear := map[int][]example{}
+	for _, e := range examples {
+		if e.archive != simulated && e.archive != published && e.source != missed {
+			byYear[e.event.Start.Year()] = append(byYear[e.event.Start.Year()], e)
+		}
+	}
+	var judged []example
+	for year, own := range byYear {
+		others := slices.DeleteFunc(slices.Clone(examples), func(e example) bool { return e.event.Start.Year() == year })
+		var models [detect.Classes]event.Model
+		for class := range detect.Classes {
+			models[class] = fit(others, class)
+		}
+		for _, e := range own {
+			certainty, change := models[e.class()].Apply(e.values())
+			e.event.Probability = certainty * change
+			judged = append(judged, e)
+		}
+	}
+	calibration(w, judged)
+}
+
+func calibration(w io.Writer, examples []example) {
 	fmt.Fprintln(w, "\n| probability | leaks | false | unrefuted | mean probability | true, as weighed in fitting |")
 	bands := []float64{0, 0.1, 0.3, 0.5, 0.8, 0.9, 1.01}
 	for i, low := range bands[:len(bands)-1] {
@@ -40,7 +70,7 @@ func report(w io.Writer, examples []example) {
 				leaks += e.weight()
 			}
 		}
-		fmt.Fprintf(w, "| %.1f to %.1f | %d | %d | %d | %.3f | %.3f |\n", low, bands[i+1], counts[planted],
+		fmt.Fprintf(w, "| %.1f to %.1f | %d | %d | %d | %.3f | %.3f |\n", low, bands[i+1], counts[planted]+counts[known],
 			counts[refuted]+counts[lookAlike], counts[unrefuted], expected/weight, leaks/weight)
 	}
 }

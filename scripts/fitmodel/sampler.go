@@ -40,8 +40,7 @@ type trial struct {
 	answers []simulate.Answer
 	culprit uint32           // of a published case
 	truth   *relations.Graph // nil for a made-up Internet, of which the answers are complete
-
-	plantedWeight float64
+	weights weights
 }
 
 func (s *sampler) addReal(ctx context.Context, a archive) error {
@@ -67,7 +66,7 @@ func (s *sampler) addReal(ctx context.Context, a archive) error {
 		}
 		t := trial{name: a.name, inputs: slices.Concat(inputs, more), answers: answers, truth: truth}
 		t.options.Known = files
-		t.plantedWeight = a.plantedWeight()
+		t.weights = a.weights()
 		if err := s.scanBothWays(ctx, t); err != nil {
 			return err
 		}
@@ -97,7 +96,7 @@ func (s *sampler) addSimulated(ctx context.Context, seed uint64) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	t := trial{name: simulated, plantedWeight: 1}
+	t := trial{name: simulated, weights: weights{1, 1}}
 	t.options.Known.Relationships = []string{filepath.Join(dir, "as-rel.txt")}
 	settings := simulate.Defaults
 	settings.Seed = seed

@@ -24,7 +24,8 @@ type Shard struct {
 
 // Attributions yields, in the suspects' order, the attribution of each route that is in a
 // candidate. A route stays in the event that reported it. Any other goes to the weightiest, so
-// valleys that show only inside a larger leak belong to that.
+// valleys that show only inside a larger leak belong to that. Of two that weigh about the same, the
+// one nearer the origin began it.
 func (s *Shard) Attributions(candidates []Candidate) iter.Seq[Attribution] {
 	return func(yield func(Attribution) bool) {
 		for suspects := s.Suspects; len(suspects) > 0; {
@@ -52,7 +53,11 @@ func (s *Shard) attribute(rivals []detect.Suspect, candidates []Candidate) (a At
 		if rival.Reported != 0 {
 			weight = math.MaxInt64
 		}
-		if weight > best {
+		margin := int64(0)
+		if a.Suspect != nil && detect.ClassOf(rival.Type) == detect.Turn {
+			margin = best / clearlyMore
+		}
+		if weight-margin > best {
 			best = weight
 			a.Candidate = candidate
 			a.Suspect = rival

@@ -17,33 +17,6 @@ type member struct {
 	index, place int32
 }
 
-// inOrder sorts intervals by leaker, class and start, and leaves no tie whose order could change a
-// candidate. It sorts copies of the keys, since following pointers takes far longer.
-func inOrder(intervals []detect.Interval) burst {
-	type key struct {
-		fields [3]uint64
-		index  int32
-	}
-	pair := func(high, low uint32) uint64 { return uint64(high)<<32 | uint64(low) }
-	keys := make([]key, len(intervals))
-	for i := range intervals {
-		t := &intervals[i]
-		keys[i] = key{[3]uint64{pair(t.Leaker, uint32(t.Class)), pair(t.Start, t.To), pair(t.From, t.End)}, int32(i)}
-	}
-	slices.SortFunc(keys, func(a, b key) int {
-		if order := slices.Compare(a.fields[:], b.fields[:]); order != 0 {
-			return order
-		}
-		x, y := &intervals[a.index], &intervals[b.index]
-		return cmp.Compare(pair(uint32(x.LifeCycle), x.Reported), pair(uint32(y.LifeCycle), y.Reported))
-	})
-	members := make(burst, len(keys))
-	for place, k := range keys {
-		members[place] = member{&intervals[k.index], k.index, int32(place)}
-	}
-	return members
-}
-
 // backed reports whether a check calls its routes leaks.
 func (m member) backed() bool { return m.Checks != 0 }
 
@@ -63,7 +36,22 @@ type burst []member
 
 func (b burst) any(fits func(member) bool) bool { return slices.ContainsFunc(b, fits) }
 
-func (b burst) where(fits func(member) bool) (some burst) {
+func (b burst) count(fits func(member) bool) (count int) {
+	for _, m := range b {
+		if fits(m) {
+			count++
+		}
+	}
+	return count
+}
+
+// where is the burst itself if all its intervals fit.
+func (b burst) where(fits func(member) bool) burst {
+	count := b.count(fits)
+	if count == len(b) {
+		return slices.Clip(b)
+	}
+	some := make(burst, 0, count)
 	for _, m := range b {
 		if fits(m) {
 			some = append(some, m)
@@ -86,50 +74,70 @@ func (b burst) span() baseline.Span {
 	return baseline.Span{Start: b[0].Start, End: ends[last]}
 }
 
+// coverage is how well its sessions were watched before it began.
+func (b burst) coverage() (all baseline.Coverage) {
+	for _, m := range b {
+		own := m.Coverage
+		if m.Start > b[0].Start+onsetStep {
+			own = baseline.Coverage{Dumped: own.Dumped}
+		}
+		all = all.Join(own)
+	}
+	return all
+}
+
 // withoutStale splits off the intervals that went on lasting when most of the burst had stopped.
 func (b burst) withoutStale(standingAfter uint32) (fresh, stale burst) {
 	stale = b.where(func(m member) bool { return m.lasts(standingAfter) })
 	stopped := func(m member) bool { return m.LifeCycle.Has(detect.IntervalStopped) }
-	if len(stale) == 0 || 2*len(b.where(stopped)) <= len(b) {
+	if len(stale) == 0 || 2*b.count(stopped) <= len(b) {
 		return b, nil
 	}
 	return b.where(func(m member) bool { return !m.lasts(standingAfter) }), stale
 }
 
-// majority is the AS that more than half of the intervals name, if there is one.
-func (b burst) majority(named func(member) uint32) (asn uint32) {
-	lead := 0
-	for _, m := range b {
-		if lead == 0 || named(m) == asn {
-			asn = named(m)
-			lead++
-		} else {
-			lead--
+// A vote counts the intervals that name each AS.
+type vote map[uint32]int
+
+func (b burst) vote(named func(member) uint32) vote {
+	v := vote{}
+	for run := b; len(run) > 0; {
+		same := detect.Leading(run, func(m member) bool { return named(m) == named(run[0]) })
+		v[named(run[0])] += len(same)
+		run = run[len(same):]
+	}
+	return v
+}
+
+// first is the AS with most votes, and of those the lowest.
+func (v vote) first() (first uint32) {
+	most := 0
+	for asn, count := range v {
+		if count > most || count == most && asn < first {
+			first, most = asn, count
 		}
 	}
-	return asn
+	return first
 }
 
-// mainNeighbours are those that it was sent to, but for any that got far less than another. Those may
-// only have had their usual trickle meanwhile.
-func (b burst) mainNeighbours() map[uint32]bool {
-	counts := map[uint32]int{}
-	most := 0
-	for _, m := range b {
-		counts[m.To]++
-		most = max(most, counts[m.To])
-	}
-	main := map[uint32]bool{}
-	for neighbour, count := range counts {
-		main[neighbour] = count*baseline.Stragglers > most
-	}
-	return main
+// main leaves out those with far fewer votes than another. They may only have had their usual trickle meanwhile.
+func (v vote) main() vote {
+	most := v[v.first()]
+	maps.DeleteFunc(v, func(_ uint32, count int) bool { return count*baseline.Stragglers <= most })
+	return v
 }
 
-// bursts splits one leaker's intervals into those that belong together. The densest onset is
-// taken first, so a burst stands out from a trickle that never pauses. A burst takes in what
-// begins while it is live, but for no longer than longest.
+func (v vote) has(asn uint32) bool { return v[asn] > 0 }
+
+func sourceOf(m member) uint32    { return m.From }
+func neighbourOf(m member) uint32 { return m.neighbour().to }
+
+// bursts splits intervals into those that belong together. The densest onset is taken first, so a burst stands
+// out from a trickle that never pauses. A burst takes in what begins while it is live, but for no longer than longest.
 func bursts(intervals burst, longest uint32) (found []burst) {
+	if len(intervals) == 1 {
+		return []burst{intervals}
+	}
 	b := burster{intervals: intervals, longest: longest, taken: make([]bool, len(intervals))}
 	seeds := make([]int, len(intervals))
 	density := make([]int, len(intervals))
@@ -142,11 +150,11 @@ func bursts(intervals burst, longest uint32) (found []burst) {
 	}
 	slices.SortStableFunc(seeds, func(a, b int) int { return density[b] - density[a] })
 	for _, seed := range seeds {
-		if !b.taken[seed] {
-			found = append(found, b.grow(seed, density[seed]))
+		for !b.taken[seed] {
+			found = append(found, b.grow(b.intervals[seed].Start))
 		}
 	}
-	return keepReported(b.joinWaves(found))
+	return b.joinWaves(found)
 }
 
 type burster struct {
@@ -158,24 +166,23 @@ type burster struct {
 	likeness
 }
 
-func (b *burster) grow(seed, density int) burst {
+// grow makes a burst of what begins in the minute from its peak on.
+func (b *burster) grow(peak uint32) burst {
 	b.growing = nil
 	b.likeness = likeness{}
-	peak := b.intervals[seed].Start
 	start := peak
-	all := func(member) bool { return true }
-	b.take(start, start+onsetStep, all)
+	later := peak + onsetStep
+	kin := b.kinOf(start, later)
+	least := max(b.take(start, later, kin)/onsetFade, 1)
 
 	// The onset spreads both ways for as long as it keeps up its rate.
-	least := max(density/onsetFade, 1)
-	later := start + onsetStep
-	for ; b.free(later, later+onsetStep) >= least; later += onsetStep {
-		b.take(later, later+onsetStep, all)
+	for ; b.free(later, later+onsetStep, kin) >= least; later += onsetStep {
+		b.take(later, later+onsetStep, kin)
 	}
-	for ; start >= onsetStep && b.free(start-onsetStep, start) >= least; start -= onsetStep {
-		b.take(start-onsetStep, start, all)
+	for ; start >= onsetStep && b.free(start-onsetStep, start, kin) >= least; start -= onsetStep {
+		b.take(start-onsetStep, start, kin)
 	}
-	b.neighbours = b.growing.mainNeighbours()
+	b.neighbours = b.growing.vote(neighbourOf).main()
 
 	// A slow beginning is known by its intervals being live together with the rest.
 	early := func(m member) bool { return m.End >= peak && b.fits(m) }
@@ -203,9 +210,22 @@ func (b *burster) between(from, to uint32) (first, end int) {
 	return at(from), at(max(from, to))
 }
 
-func (b *burster) free(from, to uint32) (count int) {
+// kinOf tells the intervals that share a main source or neighbour with the free ones that start in [from, to).
+func (b *burster) kinOf(from, to uint32) func(member) bool {
+	var onset burst
 	for i, end := b.between(from, to); i < end; i++ {
 		if !b.taken[i] {
+			onset = append(onset, b.intervals[i])
+		}
+	}
+	sources := onset.vote(sourceOf).main()
+	neighbours := onset.vote(neighbourOf).main()
+	return func(m member) bool { return sources.has(sourceOf(m)) || neighbours.has(neighbourOf(m)) }
+}
+
+func (b *burster) free(from, to uint32, fits func(member) bool) (count int) {
+	for i, end := b.between(from, to); i < end; i++ {
+		if !b.taken[i] && fits(b.intervals[i]) {
 			count++
 		}
 	}
@@ -226,8 +246,8 @@ func (b *burster) take(from, to uint32, fits func(member) bool) (added int) {
 
 // A likeness tells the intervals that could be part of a burst.
 type likeness struct {
-	neighbours map[uint32]bool // that it was sent to
-	size, open int             // of its intervals: all, and those that last to the archive's end
+	neighbours vote // that it was sent to
+	size, open int  // of its intervals: all, and those that last to the archive's end
 }
 
 func (l *likeness) add(m member) {
@@ -238,8 +258,7 @@ func (l *likeness) add(m member) {
 }
 
 func (l *likeness) fits(m member) bool {
-	sameWay := m.Class != detect.Turn || l.neighbours[m.To]
-	return sameWay && m.LifeCycle.Has(detect.IntervalOpen) == (2*l.open > l.size)
+	return l.neighbours.has(neighbourOf(m)) && m.LifeCycle.Has(detect.IntervalOpen) == (2*l.open > l.size)
 }
 
 // joinWaves joins the bursts of comparable size that overlap or follow closely.
@@ -266,11 +285,11 @@ func (b *burster) continues(wave, next burst) bool {
 	if !alike || next[0].Start > min(wave.span().End, wave[0].Start+b.longest)+waveGap {
 		return false
 	}
-	like := likeness{neighbours: wave.mainNeighbours()}
+	like := likeness{neighbours: wave.vote(neighbourOf).main()}
 	for _, m := range wave {
 		like.add(m)
 	}
-	return 2*len(next.where(like.fits)) > len(next)
+	return 2*next.count(like.fits) > len(next)
 }
 
 // keepReported makes one burst of each event that an earlier scan reported. It gets the later
@@ -283,7 +302,7 @@ func keepReported(found []burst) (kept []burst) {
 			kept = append(kept, b)
 			continue
 		}
-		main := reported.majority(func(m member) uint32 { return m.Reported })
+		main := reported.vote(func(m member) uint32 { return m.Reported }).first()
 		var earlier burst
 		for _, m := range b {
 			if began := cmp.Or(m.Reported, main); m.Reported != 0 || m.Start >= began {

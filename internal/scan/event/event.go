@@ -71,8 +71,9 @@ func (c *Context) Events(candidates []Candidate, tallies Tallies) []Event {
 		}
 		delete(tallies, int32(i))
 		t.compact()
-		e := c.describe(&candidates[i], t)
-		c.observe(&e, &candidates[i], t).score()
+		seenBy := c.witnessesOf(t)
+		e := c.describe(&candidates[i], t, seenBy)
+		c.observe(&e, &candidates[i], t, seenBy).score()
 		taken[e.ID]++
 		if taken[e.ID] > 1 {
 			e.ID = fmt.Sprintf("%s%d", e.ID, taken[e.ID])
@@ -94,7 +95,7 @@ func eventID(c *Candidate, start int64) string {
 	return fmt.Sprintf("AS%d-%s-%s", c.Leaker, time.UnixMicro(start).UTC().Format("20060102T150405"), kind)
 }
 
-func (c *Context) describe(candidate *Candidate, t *Tally) Event {
+func (c *Context) describe(candidate *Candidate, t *Tally, seenBy witnesses) Event {
 	e := Event{
 		Candidate: t.Candidate,
 		Leaker:    candidate.Leaker,
@@ -128,9 +129,9 @@ func (c *Context) describe(candidate *Candidate, t *Tally) Event {
 	for _, moment := range e.Timeline {
 		e.Peak = max(e.Peak, moment.Prefixes)
 	}
-	e.Peers = int64(len(t.sessions()))
+	e.Peers = int64(len(seenBy.sessions))
 	mayGoOn := !e.Ended
-	for _, collector := range c.collectorsOf(t) {
+	for _, collector := range seenBy.collectors {
 		e.Collectors++
 		mayGoOn = mayGoOn || baseline.Seconds(e.End)+waveGap >= baseline.Seconds(collector.Last)
 	}
@@ -141,19 +142,23 @@ func (c *Context) describe(candidate *Candidate, t *Tally) Event {
 	return e
 }
 
-// sessions lists those that saw a compact tally's routes, in order.
-func (t *Tally) sessions() (sessions []uint32) {
-	for _, p := range t.Presence {
-		sessions = append(sessions, p.Of)
-	}
-	return slices.Compact(sessions)
+// witnesses are the sessions that saw an event's routes, and their collectors, in order.
+type witnesses struct {
+	sessions   []uint32
+	collectors []*spool.Collector
 }
 
-func (c *Context) collectorsOf(t *Tally) (collectors []*spool.Collector) {
-	for _, session := range t.sessions() {
-		collectors = append(collectors, &c.Catalog.Collectors[c.Catalog.Sessions[session].Collector])
+// witnessesOf takes a compact tally.
+func (c *Context) witnessesOf(t *Tally) (w witnesses) {
+	for _, p := range t.Presence {
+		w.sessions = append(w.sessions, p.Of)
 	}
-	return slices.Compact(collectors) // sessions are numbered in order of collector
+	w.sessions = slices.Compact(w.sessions)
+	for _, session := range w.sessions {
+		w.collectors = append(w.collectors, &c.Catalog.Collectors[c.Catalog.Sessions[session].Collector])
+	}
+	w.collectors = slices.Compact(w.collectors) // sessions are numbered in order of collector
+	return w
 }
 
 // ranked puts those with most routes first, and leaves out the lack of an AS.

@@ -13,7 +13,8 @@ import (
 type Feature struct {
 	Name    string
 	Classes []detect.Class
-	// Prior is the weight that fitting starts from and is drawn to. The sign never changes.
+	// Prior is the weight that fitting starts from and is drawn to. The sign never changes, and a
+	// feature with 0 counts only through another.
 	Prior   float64
 	Meaning string
 
@@ -34,6 +35,16 @@ var (
 	FirstOfChange = len(certaintyFeatures)
 )
 
+// The places of two features among them.
+var (
+	IncidentAt  = placeOf("incident")
+	unsettledAt = placeOf("unsettled")
+)
+
+func placeOf(name string) int {
+	return slices.IndexFunc(Features, func(f Feature) bool { return f.Name == name })
+}
+
 // Did the routes break policy, and at this AS?
 var certaintyFeatures = []Feature{
 	{"belief", turns, 1, "The belief that the routes came from no customer and went to none.",
@@ -46,6 +57,10 @@ var certaintyFeatures = []Feature{
 		func(o *observation) float64 { return scale(float64(len(o.event.From)-1), 20) }},
 	{"receivers", turns, -1, "To how many neighbours at once the leaker sent the routes, as it would a customer's.",
 		func(o *observation) float64 { return scale(float64(len(o.event.To)-1), 10) }},
+	{"unsettled", turns, 0, "The share of its routes that came just after other routes of their prefix had changed.",
+		func(o *observation) float64 { return o.lifeCycle(detect.Unsettled) }},
+	{"incident", turns, 1, "How surely it was an incident that no failure explains, as a customer's routes seldom are.",
+		func(*observation) float64 { return 0 }}, // see Incident
 	{"label_contradicted", turns, -1, "The share of its routes over a supplied label that lasting paths contradict.",
 		func(o *observation) float64 { return o.trait(verify.Contradicted) }},
 	{"leaker_uncertain", turns, -1, "The share of its routes for which another AS on the path may be at fault.",
@@ -89,6 +104,8 @@ var changeFeatures = []Feature{
 		func(o *observation) float64 { return o.startUnseen() }},
 	{"stopped", all, 1, "The share of its routes whose end was seen.",
 		func(o *observation) float64 { return o.lifeCycle(detect.IntervalStopped) }},
+	{"last_word", turns, -1, "The share of its routes that did not end, if no dump or whole day shows that they are new.",
+		func(o *observation) float64 { return o.lastWord() }},
 	{"path_hunting", turns, -1, "The share of its routes that lived only while their prefix went down or came up.",
 		func(o *observation) float64 { return o.lifeCycle(detect.IntervalHunting) }},
 	{"brief", all, -1, "The share of its routes that lived for less than 30 seconds.",

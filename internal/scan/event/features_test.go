@@ -68,6 +68,8 @@ var speakFor = map[string]change{
 
 var speakAgainst = map[string]change{
 	"receivers":          func(o *observation) { o.event.To = []uint32{200, 201, 202} },
+	"unsettled":          lives(detect.Unsettled),
+	"last_word":          func(o *observation) { o.LifeCycles[position(detect.IntervalStopped)] = 0 },
 	"label_contradicted": hasTrait(verify.Contradicted),
 	"leaker_uncertain":   hasTrait(verify.LeakerUncertain),
 	"path_loop":          hasTrait(verify.Looped),
@@ -102,10 +104,26 @@ func probability(class detect.Class, values []float64) float64 {
 	return certainty * change
 }
 
+// prepare gives a plain candidate what a feature needs to show.
+func prepare(feature string, o *observation) {
+	if feature == "last_word" || feature == "unsettled" {
+		asIncident(o)
+	}
+}
+
+func asIncident(o *observation) {
+	for _, name := range []string{"stopped", "together", "origins", "peers", "watched"} {
+		speakFor[name](o)
+	}
+}
+
 // The other features are held still, so that none can stand in for the one that is tried.
 func TestEachFeatureMovesTheProbability(t *testing.T) {
 	for i, f := range Features {
 		t.Run(f.Name, func(t *testing.T) {
+			if i == IncidentAt { // it follows from the others, and has a test of its own
+				return
+			}
 			apply, direction := speakFor[f.Name], 1.0
 			if apply == nil {
 				apply, direction = speakAgainst[f.Name], -1
@@ -116,8 +134,9 @@ func TestEachFeatureMovesTheProbability(t *testing.T) {
 			most := 0.0
 			for _, class := range f.Classes {
 				changed := plain(class)
+				prepare(f.Name, changed)
+				without := changed.features()
 				apply(changed)
-				without := plain(class).features()
 				with := slices.Clone(without)
 				with[i] = changed.features()[i]
 				move := direction * (probability(class, with)/probability(class, without) - 1)
@@ -132,7 +151,7 @@ func TestEachFeatureMovesTheProbability(t *testing.T) {
 			}
 		})
 	}
-	if cases := len(speakFor) + len(speakAgainst); cases != len(Features) {
+	if cases := len(speakFor) + len(speakAgainst); cases != len(Features)-1 {
 		t.Errorf("got %d features, want one for each of the %d cases", len(Features), cases)
 	}
 }
@@ -178,10 +197,17 @@ func TestWhatNeedsNoModel(t *testing.T) {
 	}
 }
 
-func TestCertaintyIsNoMoreThanAnUnlikelyBelief(t *testing.T) {
-	e := scored(believed(40), speakFor["larger_source"], speakFor["sources"], speakFor["signal"])
-	if e.Factors.Certainty != 0.4 {
-		t.Errorf("got the certainty %v, want the belief of 0.4", e.Factors.Certainty)
+func TestAnIncidentTellsAgainstALinkInDoubt(t *testing.T) {
+	certainty := func(changes ...change) float64 { return scored(changes...).Factors.Certainty }
+	routine := certainty(believed(50))
+	incident := certainty(believed(50), asIncident, prefixes(50))
+	afterFailure := certainty(believed(50), asIncident, prefixes(50), lives(detect.Unsettled))
+	if incident < 3*routine || afterFailure > 1.01*routine {
+		t.Errorf("got the certainty %v for routine, %v for an incident and %v after a failure; want only the second higher",
+			routine, incident, afterFailure)
+	}
+	if e := scored(believed(10), asIncident, prefixes(50)); e.Score >= Defaults.Medium {
+		t.Errorf("an incident with routes that are likely a customer's scores %v, want a low score", e.Score)
 	}
 }
 

@@ -19,14 +19,27 @@ type Term struct {
 	Mean   float64 // of the candidates that are not standing
 }
 
-// Apply is the certainty and the change of a candidate, given the values of Features.
+// Apply is the certainty and the change of a candidate, given the values of Features. It fills in
+// the one at IncidentAt, if the model has it.
 func (m *Model) Apply(values []float64) (certainty, change float64) {
-	odds := [2]float64{m.Certainty, m.Change}
-	for i, value := range values {
-		// The conversion keeps machines from fusing the two operations differently.
-		odds[FactorOf(i)] += float64(m.Terms[Features[i].Name].Weight * value)
+	change = m.factor(m.Change, Features[FirstOfChange:], values[FirstOfChange:])
+	if _, weighed := m.Terms[Features[IncidentAt].Name]; weighed {
+		values[IncidentAt] = Incident(change, values)
 	}
-	return Logistic(odds[0]), Logistic(odds[1])
+	return m.factor(m.Certainty, Features[:FirstOfChange], values), change
+}
+
+func (m *Model) factor(odds float64, features []Feature, values []float64) float64 {
+	for i, f := range features {
+		odds += float64(m.Terms[f.Name].Weight * values[i]) // the conversion keeps machines from fusing the two
+	}
+	return Logistic(odds)
+}
+
+// Incident is the feature by which change bears on certainty. Routes over a link in doubt are likelier
+// leaked if they come and go all together, unless a failure explains that. Only a high change counts.
+func Incident(change float64, values []float64) float64 {
+	return rounded(change * change * change * change * (1 - values[unsettledAt]))
 }
 
 // FactorOf is 0 for a feature of certainty, and 1 for one of change.

@@ -24,14 +24,14 @@ type observation struct {
 	standingAfter uint32
 }
 
-func (c *Context) observe(e *Event, candidate *Candidate, t *Tally) *observation {
+func (c *Context) observe(e *Event, candidate *Candidate, t *Tally, seenBy witnesses) *observation {
 	o := &observation{Candidate: candidate, Shares: &t.Shares, event: e, graph: c.Graph(baseline.Seconds(e.Start))}
 	o.standingAfter = c.StandingAfter
-	o.feeds = max(c.fullFeeds(e, t), fewFeeds)
+	o.feeds = max(c.fullFeeds(e, t, seenBy.collectors), fewFeeds)
 	if candidate.Class == detect.Reorigination {
 		o.accused = c.takeovers.near(candidate)
 	}
-	o.resent = c.burstRoutes(candidate, t.sessions()) > baseline.Stragglers*t.Routes
+	o.resent = c.burstRoutes(candidate, seenBy.sessions) > baseline.Stragglers*t.Routes
 	return o
 }
 
@@ -58,9 +58,9 @@ func (t takeovers) near(c *Candidate) int {
 }
 
 // fullFeeds counts those of an event's family and time, at the collectors that saw it.
-func (c *Context) fullFeeds(e *Event, t *Tally) (count int) {
+func (c *Context) fullFeeds(e *Event, t *Tally, collectors []*spool.Collector) (count int) {
 	family := int(2 * t.IPv6 / (t.Routes + 1))
-	for _, collector := range c.collectorsOf(t) {
+	for _, collector := range collectors {
 		for number := collector.FirstSession; number < collector.FirstSession+collector.Sessions; number++ {
 			session := &c.Catalog.Sessions[number]
 			up := session.First <= e.End && baseline.Seconds(session.Last)+baseline.Routine >= baseline.Seconds(e.Start)
@@ -121,11 +121,9 @@ func (o *observation) mayBePrependCount() bool {
 	return o.Class == detect.Reorigination && o.Leaker < 10 && !slices.ContainsFunc(o.event.To, supplied)
 }
 
-// belief is that the routes came from no customer and went to none. The unknown neighbours of a leaker that
-// has left its cone are no customers.
+// belief is that the routes came from no customer and went to none.
 func (o *observation) belief() float64 {
-	learned := max(o.mean(o.In)/100, indicator(o.LeftCone)*o.trait(verify.UnknownIn))
-	return learned * o.mean(o.Out) / 100
+	return o.beliefIn(o.mean(o.In), o.mean(o.Out), o.trait(verify.UnknownIn))
 }
 
 // spread grows from 0 for one peer to 1 for half of the full feeds.
@@ -169,6 +167,11 @@ func (o *observation) recurrence() float64 {
 // lost is the share of its routes that went to a larger event.
 func (o *observation) lost() float64 {
 	return max(1-float64(o.event.Routes)/float64(max(o.Routes, 1)), 0)
+}
+
+// lastWord is the share of its routes that did not end, if they may be how things have long been.
+func (o *observation) lastWord() float64 {
+	return indicator(o.watched() < 1) * (1 - o.lifeCycle(detect.IntervalStopped))
 }
 
 // watched grows from 0 to 1 with how much is known of the event's surroundings.

@@ -1,6 +1,7 @@
 package event
 
 import (
+	"maps"
 	"slices"
 
 	"leakscan/internal/scan/baseline"
@@ -36,14 +37,17 @@ func (m member) neighbour() turn {
 
 func (m member) turn() turn { return turn{m.From, m.neighbour().to} }
 
-// historiesOf counts each burst as one occurrence, and so the standing intervals of each hour.
-func historiesOf(found []burst, standing burst) *histories {
-	all := slices.Clone(found)
-	for len(standing) > 0 {
-		b := detect.Leading(standing, func(m member) bool { return m.Start/hour == standing[0].Start/hour })
-		all = append(all, b)
-		standing = standing[len(b):]
+// byHour makes a burst of the intervals that began in each hour, given them in any order.
+func (b burst) byHour() []burst {
+	hours := map[uint32]burst{}
+	for _, m := range b {
+		hours[m.Start/hour] = append(hours[m.Start/hour], m)
 	}
+	return slices.Collect(maps.Values(hours))
+}
+
+// historiesOf counts each burst as one occurrence.
+func historiesOf(all []burst) *histories {
 	return &histories{
 		turns:      historiesBy(member.turn, all),
 		sources:    historiesBy(member.source, all),
@@ -69,6 +73,7 @@ func historiesBy(key func(member) turn, all []burst) map[turn]baseline.History {
 				l.times = append(l.times, baseline.Occurrence{Span: m.Span})
 			}
 			latest := &l.times[len(l.times)-1]
+			latest.Start = min(latest.Start, m.Start)
 			latest.End = max(latest.End, m.End)
 			latest.Prefixes++
 		}
@@ -97,7 +102,39 @@ func (h *histories) routineOf(c *Candidate, b burst) (r Routine) {
 	r.TurnSeen = float64(turnsSeen) / float64(len(b))
 	r.SourceSeen = float64(sourcesSeen) / float64(len(b))
 	r.TurnHeld = float64(held) / float64(len(b)) / float64(max(around.Watched, waveGap))
-	main := b.majority(func(m member) uint32 { return m.neighbour().to })
-	r.Neighbour = h.neighbours[turn{to: main}].In(around)
+	r.Neighbour = h.neighbours[turn{to: b.vote(neighbourOf).first()}].In(around)
 	return r
+}
+
+// surroundings leaves out the minutes next to a burst, in which its own first and last routes lie.
+func surroundings(coverage baseline.Coverage, burst baseline.Span) baseline.Surroundings {
+	return coverage.Around(baseline.Span{Start: burst.Start - min(burst.Start, waveGap), End: burst.End + waveGap})
+}
+
+// byRoutine tells the intervals that are far more than their own turn usually has from the leaker's usual trickle.
+// A busy AS always has some of that, which must not water down a leak.
+func byRoutine(intervals burst, standing func() []burst, longest uint32) (unusual, usual burst) {
+	if len(intervals) < minorIntervals || intervals[0].Class != detect.Turn {
+		return intervals, nil
+	}
+	turns := map[turn]burst{}
+	for _, m := range intervals {
+		turns[m.turn()] = append(turns[m.turn()], m)
+	}
+	var found []burst
+	for _, own := range turns {
+		found = append(found, bursts(own, longest)...)
+	}
+	past := historiesBy(member.turn, slices.Concat(found, standing()))
+	for _, b := range found {
+		span := baseline.Span{Start: b[0].Start, End: max(b.span().End, b[len(b)-1].Start)}
+		if len(b) >= baseline.Stragglers*past[b[0].turn()].In(surroundings(b.coverage(), span)).Prefixes {
+			unusual = append(unusual, b...)
+		} else {
+			usual = append(usual, b...)
+		}
+	}
+	slices.SortFunc(unusual, byStart)
+	slices.SortFunc(usual, byStart)
+	return unusual, usual
 }

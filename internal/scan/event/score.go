@@ -30,9 +30,6 @@ func (o *observation) score() {
 	e.Features = o.features()
 	f := Factors{Size: o.size(), Reach: o.reach()}
 	f.Certainty, f.Change = models[o.Class].Apply(e.Features)
-	if o.Class == detect.Turn && o.belief() <= likelyBelief { // nothing else makes a leak of a likely customer's routes
-		f.Certainty = min(f.Certainty, o.belief())
-	}
 	if o.trait(verify.RoleProven) > 0 && !o.marksUnreliable() { // a proof needs no model
 		f = Factors{max(f.Size, proven), max(f.Reach, proven), max(f.Certainty, proven), max(f.Change, proven)}
 	}

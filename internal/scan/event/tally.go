@@ -153,12 +153,20 @@ func countAS(counts []Count, asn uint32) []Count {
 	return append(counts, Count{ASN: asn, Routes: 1})
 }
 
+// takeIn widens a presence by another, if the two touch.
+func (p *Presence) takeIn(other Presence) bool {
+	touches := p.Of == other.Of && other.First <= p.Last+1 && p.First <= other.Last+1
+	if touches {
+		p.First = min(p.First, other.First)
+		p.Last = max(p.Last, other.Last)
+	}
+	return touches
+}
+
 // notePresence widens a recent entry if it can, which leaves less to sort.
 func notePresence(list []Presence, p Presence) []Presence {
 	for i := len(list) - 1; i >= max(0, len(list)-4); i-- {
-		if old := &list[i]; old.Of == p.Of && p.First <= old.Last+1 && old.First <= p.Last+1 {
-			old.First = min(old.First, p.First)
-			old.Last = max(old.Last, p.Last)
+		if list[i].takeIn(p) {
 			return list
 		}
 	}
@@ -274,13 +282,7 @@ func joinSteps(steps []Step) []Step {
 func joinPresence(list []Presence) []Presence {
 	key := func(p Presence) uint64 { return uint64(p.Of)<<32 | uint64(p.First) }
 	inOrder := func(a, b Presence) int { return cmp.Compare(key(a), key(b)) }
-	return join(list, inOrder, func(into *Presence, next Presence) bool {
-		touches := into.Of == next.Of && next.First <= into.Last+1
-		if touches {
-			into.Last = max(into.Last, next.Last)
-		}
-		return touches
-	})
+	return join(list, inOrder, (*Presence).takeIn)
 }
 
 // share is the greatest part of the intervals that one flag of a set has.

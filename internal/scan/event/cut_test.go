@@ -33,10 +33,19 @@ func edited(intervals []detect.Interval, edit func(*detect.Interval)) []detect.I
 	return intervals
 }
 
+func from(source uint32, intervals []detect.Interval) []detect.Interval {
+	return edited(intervals, func(t *detect.Interval) { t.From = source })
+}
+
+func newCutter() *Cutter {
+	graph := relations.New(nil, relations.Facts{})
+	return &Cutter{Graph: func(uint32) *relations.Graph { return graph }, StandingAfter: 6 * hour, Jobs: 2}
+}
+
 func TestCut(t *testing.T) {
 	unbacked := func(t *detect.Interval) {
 		t.Checks = 0
-		t.In = 10
+		t.In = 5
 	}
 	for name, c := range map[string]struct {
 		intervals []detect.Interval
@@ -61,6 +70,18 @@ func TestCut(t *testing.T) {
 			slices.Concat(valleys(100, 200, 0, 0, 600), valleys(30, 13, 0, 100, 600)),
 			[]string{"101 from 0", "29 from 100"},
 		},
+		"nor does the trickle of another source to the same neighbour join it": {
+			slices.Concat(valleys(12, 200, 5*hour, 1, 900), from(7, valleys(90, 200, 0, 240, 30))),
+			[]string{"1 from 0", "1 from 240", "1 from 480", "1 from 720", "12 from 18000", "86 standing"},
+		},
+		"nor a stray that shares neither end": {
+			slices.Concat(valleys(12, 200, 0, 1, 900), from(7, valleys(1, 13, 5, 0, 900))),
+			[]string{"1 from 5", "12 from 0"},
+		},
+		"many small sources do": {
+			slices.Concat(valleys(12, 200, 0, 1, 900), from(7, valleys(1, 200, 5, 0, 900)), from(8, valleys(2, 200, 9, 0, 900))),
+			[]string{"15 from 0"},
+		},
 		"standing valleys": {
 			edited(valleys(9, 200, 0, 0, hour), func(t *detect.Interval) { t.Standing = true }), []string{"9 standing"},
 		},
@@ -71,8 +92,7 @@ func TestCut(t *testing.T) {
 			[]string{"10 from 0", "10 from 30"},
 		},
 	} {
-		graph := relations.New(nil, relations.Facts{})
-		cutter := Cutter{Graph: func(uint32) *relations.Graph { return graph }, StandingAfter: 6 * hour}
+		cutter := newCutter()
 		counts := map[int32]int{}
 		for _, candidate := range cutter.Cut(c.intervals) {
 			counts[candidate]++
@@ -88,6 +108,33 @@ func TestCut(t *testing.T) {
 		slices.Sort(got)
 		if !slices.Equal(got, c.want) {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestLeavingTheConeTakesMoreSourcesTheLessWasWatched(t *testing.T) {
+	for name, c := range map[string]struct {
+		coverage baseline.Coverage
+		sources  uint32
+		want     bool
+	}{
+		"a dump, and few":        {baseline.Coverage{Dumped: true}, 9, false},
+		"a dump":                 {baseline.Coverage{Dumped: true}, 15, true},
+		"a day":                  {baseline.Coverage{Seconds: baseline.Routine}, 15, true},
+		"a quarter of an hour":   {baseline.Coverage{Seconds: 300, Ahead: 600}, 15, false},
+		"the same, and hundreds": {baseline.Coverage{Seconds: 300, Ahead: 600}, 200, true},
+	} {
+		var intervals []detect.Interval
+		for source := range c.sources {
+			intervals = append(intervals, from(1000+source, valleys(2, 200, 0, 1, 600))...)
+		}
+		cutter := newCutter()
+		cutter.Cut(edited(intervals, func(t *detect.Interval) {
+			t.Coverage = c.coverage
+			t.Traits = verify.UnknownIn
+		}))
+		if got := cutter.Candidates[0].LeftCone; got != c.want {
+			t.Errorf("%s: got %t, want %t", name, got, c.want)
 		}
 	}
 }

@@ -112,16 +112,10 @@ func (f *eventsFlags) run(cmd *cobra.Command, dirs []string) error {
 	}
 	var answer *query.Answer
 	var groups []query.Group
-	switch {
-	case f.by != "":
-		groups, answer, err = study.Count(&f.Filter, f.by)
-	case f.showsAll():
-		answer, err = study.FindRows(&f.Filter)
-	default:
+	if f.by == "" {
 		answer, err = study.Find(&f.Filter)
-		if err == nil {
-			err = query.LoadColumns(answer.Events[:f.shown(answer.Matches)])
-		}
+	} else {
+		groups, answer, err = study.Count(&f.Filter, f.by)
 	}
 	if err != nil {
 		return err
@@ -190,8 +184,6 @@ func warnOfGaps(cmd *cobra.Command, study query.Study, answer *query.Answer) {
 	}
 }
 
-func (f *eventsFlags) showsAll() bool { return f.format != "text" && f.limit == 0 }
-
 // shown is how many of some rows to print.
 func (f *eventsFlags) shown(rows int) int {
 	if f.format == "text" {
@@ -208,6 +200,9 @@ func printRest(t explain.Terminal, shown, all int) {
 
 func (f *eventsFlags) printEvents(out io.Writer, events []*query.Event) error {
 	shown := events[:f.shown(len(events))]
+	if err := query.LoadColumns(shown); err != nil {
+		return err
+	}
 	if f.format != "text" {
 		rows := make([]*results.Event, len(shown))
 		for i, e := range shown {

@@ -254,7 +254,7 @@ func (s *Scan) Victims(events []*analyzer.Event) iter.Seq2[*Victim, error] {
 func (s *Scan) AsVictims(asns []uint32, events []*analyzer.Event) iter.Seq2[*Victim, error] {
 	if Victims.In(s.Dir) {
 		schema := Victims.Only("asn", "event_id", "prefix_count", "route_count")
-		return schema.LoadWhere(s.Dir, 1, func(v *Victim) bool { return slices.Contains(asns, v.ASN) })
+		return schema.LoadByInt(s.Dir, func(asn int64) bool { return slices.Contains(asns, uint32(asn)) })
 	}
 	return s.deriveVictims(events, func(asn uint32) bool { return slices.Contains(asns, asn) })
 }

@@ -9,10 +9,18 @@ import (
 
 var pathToken = regexp.MustCompile(`\{[^}]*\}|\([^)]*\)|\[[^]]*\]|[^\s,]+`)
 
+// tokensOf cuts a path into ASNs and bracketed segments. Most paths have none of those, and need no pattern.
+func tokensOf(path string) []string {
+	if strings.ContainsAny(path, "{([,") {
+		return pathToken.FindAllString(path, -1)
+	}
+	return strings.Fields(path)
+}
+
 // ParsePath reads a path as bgpdump prints it, into the segments of an mrtread.Path.
 func ParsePath(text string) (wire []byte, _ error) {
 	const sequence = 2
-	for _, token := range pathToken.FindAllString(text, -1) {
+	for _, token := range tokensOf(text) {
 		kind := byte(sequence)
 		words := []string{token}
 		if at := strings.IndexByte("{ ([", token[0]); at >= 0 && len(token) > 2 {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"leakscan/analyzer"
-	"leakscan/internal/results"
 )
 
 // An Answer is the outcome of a search.
@@ -54,24 +53,6 @@ func (s Study) Find(f *Filter, columns ...string) (*Answer, error) {
 	SortByScore(events)
 	answer.Events = events
 	return answer, nil
-}
-
-// FindRows is Find with every column of the table events.
-func (s Study) FindRows(f *Filter) (*Answer, error) {
-	// A filter that names no AS or prefix has matches in most scans, so one pass is quicker than two.
-	namesNone := len(f.Leakers)+len(f.Victims)+len(f.Via)+len(f.ASNs)+len(f.Prefixes) == 0
-	if namesNone && !slices.ContainsFunc(s, func(scan *results.Scan) bool { return !scan.HasDetails }) {
-		var columns []string
-		for _, column := range results.Events.Columns {
-			columns = append(columns, column.Name)
-		}
-		return s.Find(f, columns...)
-	}
-	answer, err := s.Find(f)
-	if err != nil {
-		return nil, err
-	}
-	return answer, LoadColumns(answer.Events)
 }
 
 // SortByScore puts the highest event first, and keeps the order of equal ones.

@@ -63,7 +63,7 @@ func arrowType(leaf *parquetschema.Column) arrow.DataType {
 }
 
 // decodedLevels is how many levels of a column are decoded at a time.
-const decodedLevels = 512
+const decodedLevels = 256
 
 func newParquetCursor(at position) cursor {
 	at.present = at.leaf.MaxDefinitionLevel()

@@ -54,12 +54,17 @@ func (s *Schema[R]) LoadWhere(dir string, columns int, keep func(*R) bool) iter.
 
 // LoadByText is LoadWhere with a test of the first column's text, which is quicker still. A null fails.
 func (s *Schema[R]) LoadByText(dir string, keep func(text []byte) bool) iter.Seq2[*R, error] {
-	return s.load(dir, selection[R]{text: keep})
+	return s.load(dir, selection[R]{first: func(v *value) bool { return keep(v.text) }})
 }
 
-// A selection tests the text of a row's first column, or the row after some columns. Its zero value keeps all.
+// LoadByInt is LoadByText for a first column of integers.
+func (s *Schema[R]) LoadByInt(dir string, keep func(int64) bool) iter.Seq2[*R, error] {
+	return s.load(dir, selection[R]{first: func(v *value) bool { return keep(v.integer) }})
+}
+
+// A selection tests the value of a row's first column, or the row after some columns. Its zero value keeps all.
 type selection[R any] struct {
-	text    func([]byte) bool
+	first   func(*value) bool
 	row     func(*R) bool
 	columns int
 }
@@ -153,7 +158,14 @@ func readArrow(file *os.File, yield func(arrow.RecordBatch) error) error {
 func (s *Schema[R]) yieldRows(b batch, keep selection[R], yield func(*R) bool) error {
 	var row R
 	for at := range b.rows {
-		kept, err := s.readRow(b.cursors, at, keep, &row)
+		first, err := s.valuesAt(b, 0, at)
+		if err != nil {
+			return err
+		}
+		if keep.first != nil && (len(first) == 0 || !keep.first(&first[0])) {
+			continue
+		}
+		kept, err := s.readRow(b, at, first, keep, &row)
 		if err != nil {
 			return err
 		}
@@ -164,31 +176,44 @@ func (s *Schema[R]) yieldRows(b batch, keep selection[R], yield func(*R) bool) e
 	return nil
 }
 
-// readRow goes no further than the selection needs, unless that keeps the row.
-func (s *Schema[R]) readRow(cursors []cursor, at int, keep selection[R], row *R) (kept bool, err error) {
-	for i, c := range cursors {
-		var values []value
-		if c != nil {
-			values, err = c.at(at)
-		}
-		if i == 0 && err == nil {
-			if keep.text != nil && (len(values) == 0 || !keep.text(values[0].text)) {
-				return false, nil
-			}
-			var blank R
-			*row = blank
-		}
+func (s *Schema[R]) valuesAt(b batch, column, at int) ([]value, error) {
+	if b.cursors[column] == nil {
+		return nil, nil
+	}
+	values, err := b.cursors[column].at(at)
+	if err != nil {
+		return nil, s.inColumn(column, err)
+	}
+	return values, nil
+}
+
+// readRow begins with the values of the first column. It goes no further than the selection needs, unless that
+// keeps the row.
+func (s *Schema[R]) readRow(b batch, at int, values []value, keep selection[R], row *R) (kept bool, err error) {
+	var blank R
+	*row = blank
+	for column := 0; ; {
 		if len(values) > 0 {
-			err = s.Columns[i].set(values, row)
+			if err := s.Columns[column].set(values, row); err != nil {
+				return false, s.inColumn(column, err)
+			}
 		}
-		if err != nil {
-			return false, fmt.Errorf("the column %s: %w", s.Columns[i].Name, err)
-		}
-		if i+1 == keep.columns && !keep.row(row) {
+		column++
+		if column == keep.columns && !keep.row(row) {
 			return false, nil
 		}
+		if column == len(s.Columns) {
+			return true, nil
+		}
+		values, err = s.valuesAt(b, column, at)
+		if err != nil {
+			return false, err
+		}
 	}
-	return true, nil
+}
+
+func (s *Schema[R]) inColumn(column int, err error) error {
+	return fmt.Errorf("the column %s: %w", s.Columns[column].Name, err)
 }
 
 func wrongType(column string, got, want fmt.Stringer) error {

@@ -62,8 +62,10 @@ function drawFrame({ width, height }, from, to, peak, title) {
  * @type {(asn: number, room: number) => string} */
 function shortLabel(asn, room) {
   const words = labelOf(asn).split(" ");
-  while (words.length > 1 && words.join(" ").length > room) words.pop();
-  return words.join(" ");
+  const whole = words.join(" ");
+  if (whole.length <= room) return whole;
+  while (words.length > 1 && words.join(" ").length >= room) words.pop();
+  return words.join(" ") + (words.length > 1 ? "…" : "");
 }
 
 /** Picks the first few events whose ASNs fit side by side. Names get the room that is left.

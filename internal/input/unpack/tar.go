@@ -39,11 +39,12 @@ func Files(source io.Reader, jobs int) iter.Seq[File] {
 // IsTar reports whether unpacked data starts as a tar file does.
 func IsTar(head []byte) bool {
 	const magicAt = 257
-	if len(head) < TarBlock || !bytes.HasPrefix(head[magicAt:], []byte("ustar")) {
+	if len(head) < TarBlock {
 		return false
 	}
 	_, err := tar.NewReader(bytes.NewReader(head[:TarBlock])).Next()
-	return !errors.Is(err, tar.ErrHeader)
+	// The oldest format has no magic, and only the checksum of its header tells it.
+	return err == nil || bytes.HasPrefix(head[magicAt:], []byte("ustar")) && !errors.Is(err, tar.ErrHeader)
 }
 
 // Failing is a reader that only returns an error.

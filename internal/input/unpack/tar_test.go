@@ -53,3 +53,21 @@ func FuzzFiles(f *testing.F) {
 		}
 	})
 }
+
+func TestTarWithoutMagic(t *testing.T) {
+	const checksumAt, magicAt = 148, 257
+	packed := []byte(tarOf(t, "old", "routes"))
+	clear(packed[magicAt:TarBlock])
+	copy(packed[checksumAt:], "        ")
+	sum := 0
+	for _, b := range packed[:TarBlock] {
+		sum += int(b)
+	}
+	copy(packed[checksumAt:], fmt.Sprintf("%06o\x00", sum))
+	if got, want := listFiles(string(packed), 1), "old=routes <nil>; "; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	if IsTar(make([]byte, TarBlock)) {
+		t.Error("a block of zeros is taken for a tar file")
+	}
+}

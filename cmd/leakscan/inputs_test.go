@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -51,6 +52,37 @@ func TestSideFilesAmongTheInputsAreNotPassedOver(t *testing.T) {
 	_, stderr := leakscan(t, 0, "scan", dir, "--side-files", dir, "-o", t.TempDir())
 	if !strings.Contains(stderr, "README") || strings.Contains(stderr, "as-rel") {
 		t.Errorf("got %q, want a note on the README alone", stderr)
+	}
+}
+
+func TestSimulateKeepsItsInputs(t *testing.T) {
+	dir := t.TempDir()
+	topology := filepath.Join(dir, "as-rel.txt")
+	planted := filepath.Join(dir, "planted", "updates")
+	testkit.Must(t, os.Mkdir(filepath.Dir(planted), 0o777))
+	testkit.Must(t, os.WriteFile(topology, []byte(testkit.Read(t, links(t))), 0o666))
+	testkit.Must(t, os.WriteFile(planted, leaky().Bytes(), 0o666))
+	for flag, input := range map[string]string{"--topology": topology, "--into": filepath.Dir(planted)} {
+		_, stderr := leakscan(t, exitUsage, "simulate", flag, input, "-o", dir)
+		contains(t, stderr, input, "overwritten")
+	}
+}
+
+func TestRolesAsTyped(t *testing.T) {
+	for list, want := range map[string]string{
+		"1=peer": "1=peer ", "AS1, AS 2 = customer": "1=customer 2=customer ", "1,2=rs;3=peer": "1=rs 2=rs 3=peer ",
+		"": "", "1": "", "1=peer,2": "", "1=friend": "", "=peer": "",
+	} {
+		var f scanFlags
+		got := ""
+		if err := f.addRoles(list); err == nil {
+			for _, role := range f.Roles {
+				got += fmt.Sprintf("%d=%s ", role.Peer.ASN, role.Name)
+			}
+		}
+		if got != want {
+			t.Errorf("--role %q gives %q, want %q", list, got, want)
+		}
 	}
 }
 

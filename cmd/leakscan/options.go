@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"leakscan/internal/results"
 	"leakscan/internal/scan/event"
 	"leakscan/internal/scan/verify"
+	"leakscan/mrtread"
 )
 
 // scanFlags are the flags of scan, of which other commands take some groups.
@@ -27,7 +29,7 @@ type scanFlags struct {
 }
 
 func (f *scanFlags) addSignals(flags *pflag.FlagSet) {
-	flags.Var(listOf(&f.Roles, "ASN=ROLE", parseRole), "role",
+	flags.Var(parsedFlag{"ASN=ROLE", f.addRoles}, "role",
 		"what a peer (an ASN or address) is to the collector: provider, customer, peer, rs, rs-client (repeatable)")
 	flags.Var(oneOf(&f.Codes.DownOnly, "CLASS:SUB", parseDownOnly), "down-only",
 		"read CLASS:SUB:ASN as the Down-Only large community")
@@ -100,17 +102,35 @@ func (f *scanFlags) outcome(cmd *cobra.Command, r *analyzer.Result) error {
 	return nil
 }
 
-func parseRole(text string) (role analyzer.Role, err error) {
-	peer, name, found := strings.Cut(text, "=")
-	if !found {
-		return role, errors.New("want ASN=ROLE or ADDRESS=ROLE")
+// addRoles reads a list such as 1,2=customer,3=peer, in which a role holds for the peers before it.
+func (f *scanFlags) addRoles(list string) error {
+	var peers []mrtread.Peer
+	items := notation.Items(aroundEquals.ReplaceAllString(list, "="))
+	for _, item := range items {
+		text, name, hasRole := strings.Cut(item, "=")
+		peer, err := parsePeer(text)
+		if err != nil {
+			return err
+		}
+		peers = append(peers, peer)
+		if !hasRole {
+			continue
+		}
+		if _, err := verify.ParseRole(name); err != nil {
+			return err
+		}
+		for _, peer := range peers {
+			f.Roles = append(f.Roles, analyzer.Role{Peer: peer, Name: name})
+		}
+		peers = nil
 	}
-	if _, err = verify.ParseRole(name); err == nil {
-		role.Name = name
-		role.Peer, err = parsePeer(peer)
+	if len(items) == 0 || len(peers) > 0 {
+		return errors.New("want ASN=ROLE or ADDRESS=ROLE")
 	}
-	return role, err
+	return nil
 }
+
+var aroundEquals = regexp.MustCompile(` *= *`)
 
 func parseCode[T uint8 | uint16 | uint32](text string) (*T, error) {
 	value, err := notation.ParseASN(text)

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"leakscan/internal/input/sidefile"
 	"leakscan/internal/results"
 )
 
@@ -39,6 +40,16 @@ func keepInputs(cmd *cobra.Command, paths ...string) error {
 		}
 	}
 	return keep(paths, outputs)
+}
+
+// keepOutOf refuses inputs that are, or lie in, one of the named files and folders of dir, which will be replaced.
+func keepOutOf(inputs []string, dir string, names ...string) error {
+	var outputs []os.FileInfo
+	for _, name := range names {
+		files, _ := sidefile.List(filepath.Join(dir, name))
+		outputs = append(outputs, replacedBy(files...)...)
+	}
+	return keep(inputs, outputs)
 }
 
 // filesInside lists the files that lie in one of the folders, and so are read with it.

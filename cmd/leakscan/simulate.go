@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -129,6 +130,9 @@ func (f *simulateFlags) makeUp(cmd *cobra.Command) (err error) {
 		return usageError{err}
 	}
 	if f.topology != "" {
+		if err := keepOutOf([]string{f.topology}, *f.dir, simulate.OwnNames...); err != nil {
+			return err
+		}
 		f.Topology, err = relations.Load(relations.Files{Relationships: []string{f.topology}})
 		if err != nil {
 			return err
@@ -187,7 +191,15 @@ func (f *simulateFlags) readArchive(cmd *cobra.Command, archives []string) (*pla
 	if err != nil {
 		return nil, err
 	}
-	if err := results.CheckWritable(*f.dir); err != nil {
+	var paths []string
+	for _, input := range inputs {
+		paths = append(paths, input.Path)
+	}
+	replaced := plant.UpdatesDir
+	if cmd.Flags().Changed("runs") {
+		replaced = filepath.Join("seed-*", replaced)
+	}
+	if err := cmp.Or(keepOutOf(paths, *f.dir, replaced), results.CheckWritable(*f.dir)); err != nil {
 		return nil, err
 	}
 	var truth *relations.Graph

@@ -25,6 +25,12 @@ const (
 	ArgumentsFile = "arguments.txt"
 )
 
+// OwnNames are what a simulation replaces in its folder.
+var OwnNames = []string{
+	archiveDir, publishedFile, trueFile, siblingsFile, communitiesFile, rpkiFile, ArgumentsFile,
+	table.CSV.File(Answers.Name),
+}
+
 // CheckReplaceable refuses a folder in which something of a name is not a simulation's to replace.
 func CheckReplaceable(dir, name string) error {
 	if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
@@ -40,7 +46,6 @@ func (w *world) write(ctx context.Context, dir string) ([]string, error) {
 	if err := CheckReplaceable(dir, archiveDir); err != nil {
 		return nil, err
 	}
-	answers := table.CSV.File(Answers.Name)
 	truth, published := w.relationships()
 	files := map[string][]byte{
 		trueFile:        truth,
@@ -66,10 +71,7 @@ func (w *world) write(ctx context.Context, dir string) ([]string, error) {
 		}
 	}
 	files[ArgumentsFile] = []byte(strings.Join(arguments, "\n") + "\n")
-	names := []string{
-		archiveDir, publishedFile, trueFile, siblingsFile, communitiesFile, rpkiFile, ArgumentsFile, answers,
-	}
-	return InFolder(dir, arguments), results.Replace(ctx, dir, names, func(staging string) (err error) {
+	return InFolder(dir, arguments), results.Replace(ctx, dir, OwnNames, func(staging string) (err error) {
 		for name, content := range files {
 			if content != nil {
 				err = errors.Join(err, os.WriteFile(filepath.Join(staging, name), content, 0o666))

@@ -11,6 +11,7 @@ import (
 // clockLayouts are the ways to write a moment, without its zone. Seconds may have a fraction.
 var clockLayouts = []string{
 	"2006-01-02T15:04:05", "2006-01-02T15:04", "2006-01-02T15", "2006-01-02",
+	"2006/01/02T15:04:05", "2006/01/02T15:04", "2006/01/02",
 	"20060102T150405", "20060102T1504", "20060102T15", "20060102.1504",
 }
 
@@ -18,15 +19,16 @@ var (
 	zoneLayouts = []string{"", "Z07:00", "Z0700", "Z07"}
 	zoneName    = regexp.MustCompile(`(\d) ?(?:UTC|GMT)$|([+-][\d:]+) [A-Z]+$`)
 	timeSpaces  = strings.NewReplacer(" UTC+", "+", " UTC-", "-", " +", "+", " -", "-", " Z", "Z", " ", "T")
+	eventID     = regexp.MustCompile(`^AS\d+-(\d{8}T\d{6})-\w+$`)
 	unixSeconds = regexp.MustCompile(`^(0|\d{9,10})(?:\.(\d{1,9}))?$`)
 )
 
-// ParseTime reads RFC 3339 and its shorter forms, the 20170825T032200 of an event id, an
+// ParseTime reads RFC 3339 and its shorter forms, an event id or its 20170825T032200, an
 // archive's 20170825.0300, or Unix seconds. A time without a zone is UTC. Digits that spell
 // a date of BGP's era, such as 20170825 or 2017082503, are that date.
 func ParseTime(text string) (time.Time, error) {
 	trimmed := zoneName.ReplaceAllString(strings.ToUpper(strings.TrimSpace(text)), "$1$2")
-	trimmed = timeSpaces.Replace(trimmed)
+	trimmed = timeSpaces.Replace(eventID.ReplaceAllString(trimmed, "$1"))
 	if t, spelled := dateInDigits(trimmed); spelled {
 		return t, nil
 	}

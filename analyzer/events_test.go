@@ -43,6 +43,14 @@ func during(a *archive.Archive, routes []mrtwrite.Route, prefixes []netip.Prefix
 	return send(send(a, routes, prefixes).After(600), usual, prefixes)
 }
 
+// prepended has the origin once more on each path.
+func prepended(routes []mrtwrite.Route) (longer []mrtwrite.Route) {
+	for _, route := range routes {
+		longer = append(longer, path(append(slices.Clone(route.Path), route.Path[len(route.Path)-1])...))
+	}
+	return longer
+}
+
 func halves(prefixes []netip.Prefix) (longer []netip.Prefix) {
 	for _, prefix := range prefixes {
 		longer = append(longer, netip.PrefixFrom(prefix.Addr(), prefix.Bits()+1))
@@ -88,6 +96,10 @@ func TestIncidents(t *testing.T) {
 		"a provider takes over": {during(begun(),
 			[]mrtwrite.Route{path(200, 100), path(2, 200, 100), path(13, 200, 100)}, table), nil},
 		"a move": {send(begun(), taken[:2], table).Withdraw(13, table...), nil},
+		"a move that the peers were slow to settle on": {
+			send(send(send(send(begun(), taken[:2], table).After(10), prepended(taken[:2]), table).After(10),
+				prepended(prepended(taken[:2])), table).After(10), taken[:2], table).After(7 * hour), nil,
+		},
 		"anycast": {withdraw(archive.New().Dump(table, usual[0], taken[1], taken[2]).After(hour),
 			taken[1:], table), nil},
 

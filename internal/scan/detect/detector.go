@@ -81,7 +81,7 @@ type prefixState struct {
 	number     uint32
 	clean      uint32 // live routes that are neither leaks nor ROV-invalid
 	marked     uint32 // live routes with OTC or Down-Only
-	changed    uint32 // when an ordinary route last came, or was withdrawn, other than in a table dump or after a suspect
+	changed    uint32 // when a route without a violation last came or was withdrawn, but for dumps and ends of leaks
 	rovOrigin  uint32
 	rov        rpki.State // for rovOrigin
 	down       bool

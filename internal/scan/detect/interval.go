@@ -173,11 +173,14 @@ func (m *Merger) nextRun(keys []suspectKey) run {
 		}
 		r.LifeCycle |= s.LifeCycle & InDump
 		if !s.LifeCycle.Has(Past) {
-			routes++
 			if s.LifeCycle.Has(InDump) || span.End-span.Start >= m.StandingAfter {
+				routes++
 				lasting++
 				lastingEnd = max(lastingEnd, span.End)
 				continue
+			}
+			if !s.LifeCycle.Has(Continued) { // else its peer counts by the route that followed
+				routes++
 			}
 		}
 		r.End = max(r.End, span.End)

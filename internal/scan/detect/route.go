@@ -72,7 +72,7 @@ func (r *Detector) Open(id rib.EntryID) {
 		return
 	}
 	path.routes++
-	if !entry.InDump && !maybeSuspect(state, path, prefix) && len(r.paths[entry.Previous].Violations) == 0 {
+	if !entry.InDump && len(path.Violations) == 0 && len(r.paths[entry.Previous].Violations) == 0 {
 		prefix.changed = baseline.Seconds(entry.Since)
 	}
 	state.reported = r.Table.Restoring() && prefix.unfinished
@@ -164,7 +164,7 @@ func (r *Detector) Close(id rib.EntryID, time int64, cause rib.Cause, next rib.P
 	if !inTable.Foreign && (r.AllRoutes || maybeSuspect(state, path, prefix)) {
 		r.record(id, time, cause, next)
 	}
-	if cause == rib.Withdrawn && !maybeSuspect(state, path, prefix) {
+	if cause == rib.Withdrawn && len(path.Violations) == 0 {
 		prefix.changed = baseline.Seconds(time)
 	}
 	if state.revised {

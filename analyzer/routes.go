@@ -47,7 +47,9 @@ type routeReader struct {
 var shardBuffers = sync.Pool{New: func() any { return new(event.Shard) }}
 
 // routes reads the shards of a part that are wanted, which is asked before their suspects are loaded.
-func (r *Result) routes(part int, wanted func(*event.Shard) bool, read func(*routeReader) error) iter.Seq2[*Route, error] {
+func (r *Result) routes(
+	part int, wanted func(*event.Shard) bool, read func(*routeReader) error,
+) iter.Seq2[*Route, error] {
 	return func(yield func(*Route, error) bool) {
 		loaded := shardBuffers.Get().(*event.Shard)
 		defer shardBuffers.Put(loaded)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"iter"
 	"path/filepath"
+	"runtime"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -58,7 +59,7 @@ func writePage(ctx context.Context, dir string, periods []analyzer.Period) error
 // writeTables writes the tables and the summary.
 func writeTables(ctx context.Context, dir string, r *analyzer.Result, formats []table.Format, o Options) error {
 	group, ctx := errgroup.WithContext(ctx)
-	w := writer{ctx, group, dir, formats, results.Notes(o.Arguments)}
+	w := writer{ctx, group, dir, formats, results.Notes(o.Arguments), make(chan struct{}, runtime.GOMAXPROCS(0))}
 	big := w // for the tables that come in parts
 	if o.Parts != "" && slices.Contains(formats, table.Parquet) {
 		big.formats = slices.DeleteFunc(slices.Clone(formats), func(f table.Format) bool { return f == table.Parquet })
@@ -96,9 +97,12 @@ type writer struct {
 	dir     string
 	formats []table.Format
 	notes   table.Metadata
+	busy    chan struct{} // has a place for each core, since more tables at once would only take more memory
 }
 
 func save[R any](w writer, s *table.Schema[R], rows iter.Seq2[*R, error]) error {
+	w.busy <- struct{}{}
+	defer func() { <-w.busy }()
 	return s.Save(w.dir, s.Name, w.formats, until(w.ctx, rows), w.notes)
 }
 

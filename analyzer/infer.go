@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 	"time"
 
@@ -56,6 +57,8 @@ func turnsOf(months []time.Time) (turns []int64) {
 
 // infer labels the links of each period.
 func (s *Study) infer(ctx context.Context, _ int) error {
+	// The tables of the stage before are garbage, and the heap would grow to twice their size before that is noticed.
+	runtime.GC()
 	catalog, errCatalog := s.catalog()
 	exports, errRPKI := s.rpki()
 	gatherings, errGatherings := s.gatherings.all()

@@ -147,7 +147,7 @@ func (c *Catalog) noteFiles() {
 				dateOf(s.First), dateOf(s.Last))
 		}
 		if s.Late > 0 {
-			c.warn("%s: time goes back at %d records; the file is read in order of time", s.Input.Path, s.Late)
+			c.warn("%s: time goes back at %d of its records; the file is read in order of time", s.Input.Path, s.Late)
 		}
 		if lacks := s.Stats.Lacks(); lacks != "" && !slices.Contains(c.Warnings, lacks) {
 			c.Warnings = append(c.Warnings, lacks)

@@ -26,8 +26,8 @@ const (
 	memoryPerMonth                = 64 << 20 // of relationships
 	memoryPerTableRoute           = 4
 	mergingMemoryPerTableRoute    = 8
-	memoryPerRoute                = 0.5
-	mergingMemoryPerRoute         = 3
+	memoryPerRoute                = 1
+	mergingMemoryPerRoute         = 6
 )
 
 // So many inputs are sampled, and so much of each. Sizes alone say little: a route takes

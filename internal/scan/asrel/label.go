@@ -111,9 +111,10 @@ func (b beliefs) atMost(limit float32) beliefs { return beliefs{min(b[0], limit)
 
 // within limits what doubtful paths can add to the sizes. A leak makes its source look like a customer, so they
 // may raise the odds of transit by a bounded factor, which is small if only passing turns speak for it. A provider's
-// routes are leaked as well as a peer's, so such turns leave transit the other way nearly as likely, if the sizes do.
+// routes are leaked as well as a peer's, so such turns do not rule out transit the other way unless the sizes agree.
 func (m *Model) within(b beliefs, s int32) beliefs {
-	sized := m.bySize(s).odds()
+	bySize := m.bySize(s)
+	sized := bySize.odds()
 	odds := b.odds()
 	for end := range int32(2) {
 		gain := float64(mostGain)
@@ -122,7 +123,8 @@ func (m *Model) within(b beliefs, s int32) beliefs {
 		}
 		odds[end] = min(odds[end], gain*sized[end])
 	}
-	if end := int32(oneIf(odds[1] > odds[0])); m.support[s^end].isBriefOnly() && m.grade(s) == baseline.Transient {
+	end := int32(oneIf(odds[1] > odds[0]))
+	if m.support[s^end].isBriefOnly() && m.grade(s) == baseline.Transient && bySize[end] < agreeing {
 		odds[1-end] = max(odds[1-end], min(sized[1-end], nearly*odds[end]))
 	}
 	return beliefsOf(odds[0], odds[1])

@@ -19,7 +19,7 @@ const (
 	mostGain  = 20
 	briefGain = 2
 	agreeing  = 0.5
-	// Nor do they make transit the other way less than this share as likely, unless the sizes do.
+	// Where the sizes do not agree, transit the other way stays up to this share as likely.
 	nearly = 0.9
 	// An AS is presumed to be a neighbour's provider if it sends it so many lasting turns from above and is
 	// tableRatio times its size, or is in the clique and cliqueRatio times its size.

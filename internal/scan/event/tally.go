@@ -27,6 +27,8 @@ type Tally struct {
 	Steps             []Step
 	Presence          []Presence // of its sessions
 	Example           Example
+
+	compacted int // the length of its lists when they were last compact
 }
 
 // Shares are sums of Suspect.Weight, in which each leak interval counts alike.
@@ -64,23 +66,35 @@ type Counter struct {
 	// Unreliable has, by AS, the checks whose marks of that AS are violated all the time.
 	Unreliable map[uint32]verify.CheckSet
 	Tallies    Tallies
+
+	open []*openTally // by candidate
 }
 
-// A shardTally is a tally with what must be told apart within a shard.
-type shardTally struct {
+// An openTally is a tally with what must be told apart within the current shard.
+type openTally struct {
 	Tally
 	prefixes []Presence
 	victims  []uint64 // ASN and prefix
 }
 
+func (c *Counter) tallyOf(candidate int32) *openTally {
+	if c.open == nil {
+		c.open = make([]*openTally, len(c.Candidates))
+	}
+	if c.open[candidate] == nil {
+		c.open[candidate] = &openTally{Tally: Tally{Candidate: candidate, First: math.MaxInt64}}
+		c.Tallies[candidate] = &c.open[candidate].Tally
+	}
+	return c.open[candidate]
+}
+
 // Count adds a shard, which has a number and lies in a range.
 func (c *Counter) Count(shard *Shard, part, number int) {
-	tallies := map[int32]*shardTally{}
+	var inShard []*openTally
 	for a := range shard.Attributions(c.Candidates) {
-		t := tallies[a.Candidate]
-		if t == nil {
-			t = &shardTally{Tally: Tally{Candidate: a.Candidate, First: math.MaxInt64}}
-			tallies[a.Candidate] = t
+		t := c.tallyOf(a.Candidate)
+		if len(t.prefixes) == 0 {
+			inShard = append(inShard, t)
 		}
 		s := a.Suspect
 		candidate := &c.Candidates[a.Candidate]
@@ -93,12 +107,12 @@ func (c *Counter) Count(shard *Shard, part, number int) {
 			t.Example = example
 		}
 	}
-	for _, t := range tallies {
-		c.Tallies.Add(t.finish())
+	for _, t := range inShard {
+		t.endShard()
 	}
 }
 
-func (t *shardTally) add(s *detect.Suspect, c *Candidate) {
+func (t *openTally) add(s *detect.Suspect, c *Candidate) {
 	t.Routes++
 	t.Types[s.Type]++
 	t.First = min(t.First, s.First)
@@ -173,25 +187,25 @@ func notePresence(list []Presence, p Presence) []Presence {
 	return append(list, p)
 }
 
-// finish counts the distinct prefixes, which no other shard has.
-func (t *shardTally) finish() *Tally {
-	tally := t.Tally
+// endShard counts the distinct prefixes, which no other shard has.
+func (t *openTally) endShard() {
 	prefixes := joinPresence(t.prefixes)
 	for i, p := range prefixes {
 		if i == 0 || p.Of != prefixes[i-1].Of {
-			tally.Prefixes++
+			t.Prefixes++
 		}
-		tally.Steps = append(tally.Steps, Step{p.First, 1}, Step{p.Last + 1, -1})
+		t.Steps = append(t.Steps, Step{p.First, 1}, Step{p.Last + 1, -1})
 	}
 	slices.Sort(t.victims)
 	for _, victim := range slices.Compact(t.victims) {
-		tally.Victims = append(tally.Victims, Count{ASN: uint32(victim >> 32), Prefixes: 1})
+		t.Victims = append(t.Victims, Count{ASN: uint32(victim >> 32), Prefixes: 1})
 	}
-	tally.compact()
-	return &tally
+	t.prefixes = nil
+	t.victims = nil
+	t.compactIfGrown()
 }
 
-// Add takes over the tally of another shard.
+// Add takes over the tally of another counter.
 func (tallies Tallies) Add(other *Tally) {
 	if t := tallies[other.Candidate]; t != nil {
 		t.merge(other)
@@ -221,20 +235,28 @@ func (t *Tally) merge(o *Tally) {
 	if o.Example.beats(t.Example) {
 		t.Example = o.Example
 	}
-	room := cap(t.Presence)
 	t.From = append(t.From, o.From...)
 	t.To = append(t.To, o.To...)
 	t.Victims = append(t.Victims, o.Victims...)
 	t.Steps = append(t.Steps, o.Steps...)
 	t.Presence = append(t.Presence, o.Presence...)
-	if len(t.Presence) > max(room, 1<<10) {
-		t.compact()
-	}
+	t.compactIfGrown()
 }
 
 func addEach(sums, more []int64) {
 	for i := range sums {
 		sums[i] += more[i]
+	}
+}
+
+func (t *Tally) length() int {
+	return len(t.From) + len(t.To) + len(t.Victims) + len(t.Steps) + len(t.Presence)
+}
+
+func (t *Tally) compactIfGrown() {
+	const slack = 64
+	if t.length() > 2*t.compacted+slack {
+		t.compact()
 	}
 }
 
@@ -244,6 +266,7 @@ func (t *Tally) compact() {
 	t.Victims = joinCounts(t.Victims)
 	t.Steps = joinSteps(t.Steps)
 	t.Presence = joinPresence(t.Presence)
+	t.compacted = t.length()
 }
 
 // join sorts a list in place, and folds each member that it can into the one before.

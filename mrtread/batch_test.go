@@ -38,8 +38,8 @@ func manyLines() (text []byte) {
 		case i/2000%2 == 1:
 			line = edited(line, "|A|", "|B|")
 		case i%100 < 3:
-			line = line[:strings.Index(line, "/8")] + "/8\n"
-			line = edited(line, "|A|", "|W|")
+			start, _, _ := strings.Cut(line, "/8")
+			line = edited(start, "|A|", "|W|") + "/8\n"
 		}
 		text = append(text, line...)
 	}

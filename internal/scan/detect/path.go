@@ -55,7 +55,8 @@ func (r *Detector) Learn(id rib.PathID) {
 	}
 	state := &r.paths[id]
 	judgement := r.judge.Judge(r.load(&r.route, id))
-	violations := append(state.Violations[:0], judgement.Violations...)
+	violations := state.Violations[:0]
+	violations = append(violations, judgement.Violations...)
 	state.Judgement = *judgement
 	state.Violations = violations
 	if len(violations) > 0 {

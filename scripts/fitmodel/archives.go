@@ -1,6 +1,9 @@
 package main
 
-import "strings"
+import (
+	"path"
+	"path/filepath"
+)
 
 // An archive is real updates, with the CAIDA files of their time. Paths are within the corpus.
 type archive struct {
@@ -22,7 +25,7 @@ const recentWeight = 2
 
 func (a archive) weights() weights {
 	w := weights{all: recentWeight, planted: leaksPerHour * a.hours / float64(a.leaks)}
-	if strings.HasPrefix(a.glob, days2008) {
+	if path.Dir(a.glob) == path.Dir(days2008) {
 		w.all = 1
 	}
 	return w
@@ -43,14 +46,6 @@ var fitted = []archive{
 	in2008("4, 1 hour", "4.12*", 1, 2, 24),
 	in2008("3, 1 hour", "3.20*", 1, 2, 24),
 	in2008("4, 30 minutes", "4.21[0-2]*", 0.5, 2, 12),
-	in2008("3, 03:16", "3.0316*", 0.25, 1, 6),
-	in2008("3, 08:06", "3.0806*", 0.25, 1, 6),
-	in2008("3, 11:23", "3.1123*", 0.25, 1, 6),
-	in2008("3, 17:29", "3.1729*", 0.25, 1, 6),
-	in2008("3, 22:05", "3.2205*", 0.25, 1, 6),
-	in2008("4, 02:08", "4.0208*", 0.25, 1, 6),
-	in2008("4, 10:16", "4.1016*", 0.25, 1, 6),
-	in2008("4, 15:20", "4.1520*", 0.25, 1, 6),
 	{"rrc12 2021-01-01 05:20", "modern/rrc12*.052?.*", "20230101", "20211001", 0.17, 1, 12},
 	{"rrc12 2021-01-01 06:00", "modern/rrc12*.060?.*", "20230101", "20211001", 0.17, 1, 12},
 	{"rrc12 2021-01-01 06:40", "modern/rrc12*.064?.*", "20230101", "20211001", 0.17, 1, 12},
@@ -60,6 +55,21 @@ var fitted = []archive{
 	{"rrc06 2017-08-25", "incidents/google-2017/*", "20170101", "20110131", 1, 1, 12},
 	{"route-views.linx 2015-12-22", "ordinary/*linx*", "20160101", "20110131", 0.25, 1, 24},
 	{"route-views2 2024-10-28", "ordinary/*20241028*", "20250901", "20211001", 0.25, 2, 24},
+}
+
+// singles are fitted to as well: every so many files of an archive, each alone. Minutes of updates make
+// mistakes of their own.
+func singles(corpus string) (archives []archive, err error) {
+	const every = 6
+	all := in2008("", "*", 0.25, 1, 6)
+	paths, err := filepath.Glob(filepath.Join(corpus, all.glob))
+	for i := 0; i < len(paths); i += every {
+		one := all
+		one.name = filepath.Base(paths[i])
+		one.glob = path.Join(path.Dir(all.glob), one.name)
+		archives = append(archives, one)
+	}
+	return archives, err
 }
 
 // heldOut are the archives that the model is measured on.

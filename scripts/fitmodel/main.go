@@ -13,6 +13,7 @@ import (
 	"flag"
 	"log"
 	"os"
+	"slices"
 )
 
 var (
@@ -36,7 +37,11 @@ func main() {
 }
 
 func run(ctx context.Context) error {
-	archives, firstSeed := fitted, uint64(1)
+	short, err := singles(*corpus)
+	if err != nil {
+		return err
+	}
+	archives, firstSeed := slices.Concat(fitted, short), uint64(1)
 	if *measure {
 		archives, firstSeed = heldOut, 2001
 	}

@@ -61,6 +61,8 @@ var certaintyFeatures = []Feature{
 		func(o *observation) float64 { return o.lifeCycle(detect.Unsettled) }},
 	{"incident", turns, 1, "How surely it was an incident that no failure explains, as a customer's routes seldom are.",
 		func(*observation) float64 { return 0 }}, // see Incident
+	{"links_guessed", turns, -1, "How far its relationships are inferred from less than two hours of updates.",
+		func(o *observation) float64 { return o.linksGuessed() }},
 	{"label_contradicted", turns, -1, "The share of its routes over a supplied label that lasting paths contradict.",
 		func(o *observation) float64 { return o.trait(verify.Contradicted) }},
 	{"leaker_uncertain", turns, -1, "The share of its routes for which another AS on the path may be at fault.",

@@ -70,6 +70,7 @@ var speakAgainst = map[string]change{
 	"receivers":          func(o *observation) { o.event.To = []uint32{200, 201, 202} },
 	"unsettled":          lives(detect.Unsettled),
 	"last_word":          func(o *observation) { o.LifeCycles[position(detect.IntervalStopped)] = 0 },
+	"links_guessed":      func(o *observation) { o.Coverage.Seconds = 10 * minute },
 	"label_contradicted": hasTrait(verify.Contradicted),
 	"leaker_uncertain":   hasTrait(verify.LeakerUncertain),
 	"path_loop":          hasTrait(verify.Looped),

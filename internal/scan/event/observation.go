@@ -169,6 +169,12 @@ func (o *observation) lost() float64 {
 	return max(1-float64(o.event.Routes)/float64(max(o.Routes, 1)), 0)
 }
 
+// linksGuessed grows from 0 to 1 as less was watched of a leaker that no file knows. One that left its cone
+// has been held against that already.
+func (o *observation) linksGuessed() float64 {
+	return indicator(!o.LeftCone && !isSupplied(o.graph, o.Leaker)) * max(1-2*o.watched(), 0)
+}
+
 // lastWord is the share of its routes that did not end, if they may be how things have long been.
 func (o *observation) lastWord() float64 {
 	return indicator(o.watched() < 1) * (1 - o.lifeCycle(detect.IntervalStopped))

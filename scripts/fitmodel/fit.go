@@ -28,7 +28,8 @@ func fit(examples []example, class detect.Class) event.Model {
 	parameters := regression{{feature: intercept, factor: ofCertainty}, {feature: intercept, factor: ofChange}}
 	for i, f := range event.Features {
 		if slices.Contains(f.Classes, class) && f.Prior != 0 {
-			parameters = append(parameters, parameter{feature: i, factor: event.FactorOf(i), value: f.Prior, prior: f.Prior})
+			p := parameter{feature: i, factor: event.FactorOf(i), value: f.Prior, prior: f.Prior}
+			parameters = append(parameters, p)
 		}
 	}
 	parameters.maximise(rows)

@@ -38,7 +38,8 @@ func crossValidate(w io.Writer, examples []example) {
 	}
 	var judged []example
 	for year, own := range byYear {
-		others := slices.DeleteFunc(slices.Clone(examples), func(e example) bool { return e.event.Start.Year() == year })
+		ofYear := func(e example) bool { return e.event.Start.Year() == year }
+		others := slices.DeleteFunc(slices.Clone(examples), ofYear)
 		var models [detect.Classes]event.Model
 		for class := range detect.Classes {
 			models[class] = fit(others, class)
@@ -70,8 +71,9 @@ func calibration(w io.Writer, examples []example) {
 				leaks += e.weight()
 			}
 		}
-		fmt.Fprintf(w, "| %.1f to %.1f | %d | %d | %d | %.3f | %.3f |\n", low, bands[i+1], counts[planted]+counts[known],
-			counts[refuted]+counts[lookAlike], counts[unrefuted], expected/weight, leaks/weight)
+		fmt.Fprintf(w, "| %.1f to %.1f | %d | %d | %d | %.3f | %.3f |\n", low, bands[i+1],
+			counts[planted]+counts[known], counts[refuted]+counts[lookAlike], counts[unrefuted],
+			expected/weight, leaks/weight)
 	}
 }
 

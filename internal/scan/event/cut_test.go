@@ -79,7 +79,8 @@ func TestCut(t *testing.T) {
 			[]string{"1 from 5", "12 from 0"},
 		},
 		"many small sources do": {
-			slices.Concat(valleys(12, 200, 0, 1, 900), from(7, valleys(1, 200, 5, 0, 900)), from(8, valleys(2, 200, 9, 0, 900))),
+			slices.Concat(valleys(12, 200, 0, 1, 900), from(7, valleys(1, 200, 5, 0, 900)),
+				from(8, valleys(2, 200, 9, 0, 900))),
 			[]string{"15 from 0"},
 		},
 		"standing valleys": {

@@ -53,8 +53,10 @@ var certaintyFeatures = []Feature{
 		func(o *observation) float64 { return o.signalled() }},
 	{"larger_source", turns, 1, "How much larger the customer cone of its main source is than the leaker's.",
 		func(o *observation) float64 { return scale(o.sourceSize()-1, 3000) }},
-	{"sources", turns, 1, "From how many neighbours at once the leaker learned the routes.",
-		func(o *observation) float64 { return scale(float64(len(o.event.From)-1), 20) }},
+	{"sources", turns, 1, "From how many neighbours at once the leaker learned the routes, but for unseen customers.",
+		func(o *observation) float64 {
+			return scale(float64(len(o.event.From)-1), 20) * (1 - o.unseenCustomers())
+		}},
 	{"receivers", turns, -1, "To how many neighbours at once the leaker sent the routes, as it would a customer's.",
 		func(o *observation) float64 { return scale(float64(len(o.event.To)-1), 10) }},
 	{"unsettled", turns, 0, "The share of its routes that came just after other routes of their prefix had changed.",
@@ -63,6 +65,9 @@ var certaintyFeatures = []Feature{
 		func(*observation) float64 { return 0 }}, // see Incident
 	{"links_guessed", turns, -1, "How far its relationships are inferred from less than two hours of updates.",
 		func(o *observation) float64 { return o.linksGuessed() }},
+	{"unseen_customers", turns, -3,
+		"How far its unknown sources may be customers of a carrier, of which updates show only a sample.",
+		func(o *observation) float64 { return o.unseenCustomers() }},
 	{"label_contradicted", turns, -1, "The share of its routes over a supplied label that lasting paths contradict.",
 		func(o *observation) float64 { return o.trait(verify.Contradicted) }},
 	{"leaker_uncertain", turns, -1, "The share of its routes for which another AS on the path may be at fault.",
@@ -106,7 +111,7 @@ var changeFeatures = []Feature{
 		func(o *observation) float64 { return o.startUnseen() }},
 	{"stopped", all, 1, "The share of its routes whose end was seen.",
 		func(o *observation) float64 { return o.lifeCycle(detect.IntervalStopped) }},
-	{"last_word", turns, -1, "The share of its routes that did not end, if no dump or whole day shows that they are new.",
+	{"last_word", turns, -1, "The share of its routes that did not end, where nothing shows that they are new.",
 		func(o *observation) float64 { return o.lastWord() }},
 	{"path_hunting", turns, -1, "The share of its routes that lived only while their prefix went down or came up.",
 		func(o *observation) float64 { return o.lifeCycle(detect.IntervalHunting) }},

@@ -67,10 +67,15 @@ var speakFor = map[string]change{
 }
 
 var speakAgainst = map[string]change{
-	"receivers":          func(o *observation) { o.event.To = []uint32{200, 201, 202} },
-	"unsettled":          lives(detect.Unsettled),
-	"last_word":          func(o *observation) { o.LifeCycles[position(detect.IntervalStopped)] = 0 },
-	"links_guessed":      func(o *observation) { o.Coverage.Seconds = 10 * minute },
+	"receivers":     func(o *observation) { o.event.To = []uint32{200, 201, 202} },
+	"unsettled":     lives(detect.Unsettled),
+	"last_word":     func(o *observation) { o.LifeCycles[position(detect.IntervalStopped)] = 0 },
+	"links_guessed": func(o *observation) { o.Coverage.Seconds = 10 * minute },
+	"unseen_customers": func(o *observation) {
+		o.Leaker = 100
+		o.event.From = []uint32{4, 5, 6}
+		hasTrait(verify.UnknownIn)(o)
+	},
 	"label_contradicted": hasTrait(verify.Contradicted),
 	"leaker_uncertain":   hasTrait(verify.LeakerUncertain),
 	"path_loop":          hasTrait(verify.Looped),
@@ -193,6 +198,10 @@ func TestWhatNeedsNoModel(t *testing.T) {
 	if e := scored(violates(verify.OTC), hasTrait(verify.RoleProven)); e.Score < Defaults.High {
 		t.Errorf("a leak that a role proves scores %v, want a high score", e.Score)
 	}
+	sure := []change{believed(100), asIncident, speakFor["larger_source"], hasTrait(verify.LeakerUncertain)}
+	if e := scored(sure...); e.Factors.Certainty > 0.5 {
+		t.Errorf("if another AS may be at fault the certainty is %v, want one half at most", e.Factors.Certainty)
+	}
 	if e := scored(believed(100), lives(detect.Cleared)); e.Probability != 0 {
 		t.Errorf("routes that are no longer suspected have the probability %v, want 0", e.Probability)
 	}
@@ -203,8 +212,8 @@ func TestAnIncidentTellsAgainstALinkInDoubt(t *testing.T) {
 	routine := certainty(believed(50))
 	incident := certainty(believed(50), asIncident, prefixes(50))
 	afterFailure := certainty(believed(50), asIncident, prefixes(50), lives(detect.Unsettled))
-	if incident < 3*routine || afterFailure > 1.01*routine {
-		t.Errorf("got the certainty %v for routine, %v for an incident and %v after a failure; want only the second higher",
+	if incident < 3*routine || incident < 3*afterFailure {
+		t.Errorf("certainty is %v for routine, %v for an incident and %v after a failure; want the second far higher",
 			routine, incident, afterFailure)
 	}
 	if e := scored(believed(10), asIncident, prefixes(50)); e.Score >= Defaults.Medium {

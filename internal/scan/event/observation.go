@@ -169,15 +169,30 @@ func (o *observation) lost() float64 {
 	return max(1-float64(o.event.Routes)/float64(max(o.Routes, 1)), 0)
 }
 
-// linksGuessed grows from 0 to 1 as less was watched of a leaker that no file knows. One that left its cone
-// has been held against that already.
-func (o *observation) linksGuessed() float64 {
-	return indicator(!o.LeftCone && !isSupplied(o.graph, o.Leaker)) * max(1-2*o.watched(), 0)
+// isSampled reports whether only updates tell of the leaker's links. One that left its cone has been held
+// against that already.
+func (o *observation) isSampled() bool {
+	return !o.LeftCone && !o.Coverage.Dumped && !isSupplied(o.graph, o.Leaker)
 }
 
-// lastWord is the share of its routes that did not end, if they may be how things have long been.
+// linksGuessed grows from 0 to 1 as less was watched.
+func (o *observation) linksGuessed() float64 {
+	return indicator(o.isSampled()) * max(1-2*o.watched(), 0)
+}
+
+// unseenCustomers grows with the leaker's unknown sources and with its known customers. A peer that falls back
+// on a carrier shows many of its customers for the first time.
+func (o *observation) unseenCustomers() float64 {
+	unknown := o.trait(verify.UnknownIn) * float64(len(o.event.From))
+	return indicator(o.isSampled()) * scale(unknown-1, 20) * scale(float64(len(o.graph.Customers(o.Leaker))), 50)
+}
+
+// lastWord is the share of its routes that did not end, if they may be how things have long been. That is
+// ever less likely of an AS that has left its cone, as its sources go into the thousands.
 func (o *observation) lastWord() float64 {
-	return indicator(o.watched() < 1) * (1 - o.lifeCycle(detect.IntervalStopped))
+	const thousand = 1000
+	sources := indicator(o.LeftCone) * float64(len(o.event.From))
+	return indicator(o.watched() < 1) * (1 - o.lifeCycle(detect.IntervalStopped)) * thousand / (thousand + sources)
 }
 
 // watched grows from 0 to 1 with how much is known of the event's surroundings.

@@ -30,6 +30,7 @@ func (o *observation) score() {
 	e.Features = o.features()
 	f := Factors{Size: o.size(), Reach: o.reach()}
 	f.Certainty, f.Change = models[o.Class].Apply(e.Features)
+	f.Certainty *= 1 - o.trait(verify.LeakerUncertain)/2        // however sure the leak, the blame is then shared
 	if o.trait(verify.RoleProven) > 0 && !o.marksUnreliable() { // a proof needs no model
 		f = Factors{max(f.Size, proven), max(f.Reach, proven), max(f.Certainty, proven), max(f.Change, proven)}
 	}

@@ -24,8 +24,10 @@ const (
 	onsetFade      = 20 // an onset goes on while it keeps one part in this many of its peak rate
 	minorIntervals = 5  // a burst with fewer intervals is minor
 	manyPeers      = 8  // a new origin that so many hold is an event even if nobody saw it come
-	clearlyMore    = 4  // a candidate takes a route from one nearer the origin if it outweighs it by one part in this many
 	trickle        = 3  // a turn that was taken this many other times is a trickle
+
+	// A candidate takes a route from one nearer the origin if it outweighs it by one part in this many.
+	clearlyMore = 4
 
 	// The beliefs below which an interval that no check backs is weak, and above which it is likely.
 	weakBelief   = 0.1

@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -29,11 +30,21 @@ func (r reading) matches(t *testing.T, want []map[string]string) {
 	for i, row := range r.Rows {
 		for k, name := range r.Names {
 			isList := strings.ContainsAny(r.Types[k], "[") || strings.HasPrefix(r.Types[k], "List")
-			if null := want[i][name] == "" && !isList; null != (row[k] == nil) || !null && *row[k] != want[i][name] {
+			null := want[i][name] == "" && !isList
+			if null != (row[k] == nil) || !null && inFull(*row[k], r.Types[k]) != want[i][name] {
 				t.Fatalf("row %d: %s is not %q", i, name, want[i][name])
 			}
 		}
 	}
+}
+
+// inFull writes a small number without the exponent that JavaScript gives it.
+func inFull(cell, columnType string) string {
+	number, err := strconv.ParseFloat(cell, 64)
+	if err != nil || !strings.Contains(cell, "e") || columnType != "DOUBLE" && columnType != "Float64" {
+		return cell
+	}
+	return strconv.FormatFloat(number, 'f', -1, 64)
 }
 
 func byOthers(t *testing.T, args ...string) (read struct {

@@ -27,9 +27,10 @@ var (
 	updates  = flag.String("gzip", "", "a glob for some hours of gzip updates")
 	topology = flag.String("topology", "", "a CAIDA as-rel file, over which a large table dump is simulated")
 	table    = flag.String("table", "", "a gzip table dump, in place of the simulated one")
-	days     = flag.Int("days", 0,
-		"run nothing but a study of so many copies of the day; each takes 0.3 GB of temporary space")
-	period = flag.String("period", "", "with -days, the length of the periods, as plan takes it")
+	days     = flag.Int("days", 0, "run nothing but a plan of so many copies of the day")
+	period   = flag.String("period", "", "with -days, the length of the periods, as plan takes it")
+	compare  = flag.Bool("compare", false,
+		"with -days, also scan the whole study at once, which takes 0.3 GB of temporary space for each day")
 	chain  = flag.Int("chain", 0, "run nothing but so many copies of the day, chained by a baseline")
 	rounds = flag.Int("rounds", 3, "runs of each command, in turns; the quickest counts")
 )

@@ -104,7 +104,7 @@ func (b *bench) eightTasks(work string, single cost, inputs ...string) {
 	}
 }
 
-// longStudy repeats a day, file by file, and runs it once as a plan and once as a scan.
+// longStudy repeats a day, file by file, and runs it as a plan.
 func (b *bench) longStudy(files []string) {
 	dir := filepath.Join(b.dir, "archive")
 	b.run("mkdir", dir)
@@ -124,7 +124,14 @@ func (b *bench) longStudy(files []string) {
 	for _, stage := range c.stages {
 		b.report("  "+stage.name, "# s; # MiB", stage.cpu, stage.mebibytes)
 	}
-	single := b.run(b.scan(dir, "--monthly")...)
+	if *compare {
+		b.compareWithScan(dir)
+	}
+}
+
+// compareWithScan sets the events of the plan beside those of one scan of its archive.
+func (b *bench) compareWithScan(archive string) {
+	single := b.run(b.scan(archive, "--monthly")...)
 	b.report("scan of the study", "# s of CPU time; # MiB", single.cpu, single.mebibytes)
 
 	planned := b.eventIDs("plan")

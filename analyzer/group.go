@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"leakscan/internal/raw"
 	"leakscan/internal/scan/detect"
 	"leakscan/internal/scan/event"
 	"leakscan/internal/scratch"
@@ -35,7 +36,7 @@ func (s *Study) group(ctx context.Context, _ int) error {
 			assigned := cutter.Cut(intervals)
 			for i, shard := range judged.Shards {
 				count := scratch.Count[detect.Interval](shard.Intervals.Part(leakers))
-				store.Extend(&tapes[i], scratch.Bytes(assigned[:count]))
+				store.Extend(&tapes[i], raw.Bytes(assigned[:count]))
 				assigned = assigned[count:]
 			}
 		}

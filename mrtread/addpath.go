@@ -16,6 +16,14 @@ const (
 	withPathIDs
 )
 
+// idBytes is the size of a path identifier.
+func (r reading) idBytes() int {
+	if r == withPathIDs {
+		return 4
+	}
+	return 0
+}
+
 // habits holds a session's reading for each direction, label and family.
 type habits [8]reading
 
@@ -23,14 +31,14 @@ type habits [8]reading
 type listKey struct{ sent, labelled, ipv6 bool }
 
 func (h *habits) of(key listKey) *reading {
-	at := 0
-	for _, set := range [...]bool{key.sent, key.labelled, key.ipv6} {
-		at <<= 1
-		if set {
-			at++
-		}
+	return &h[4*oneIf(key.sent)+2*oneIf(key.labelled)+oneIf(key.ipv6)]
+}
+
+func oneIf(set bool) int {
+	if set {
+		return 1
 	}
-	return &h[at]
+	return 0
 }
 
 // A fit says how a list of prefixes comes out in one reading.
@@ -40,10 +48,7 @@ type fit struct {
 }
 
 func fitOf(wire []byte, size int, as reading) (f fit) {
-	idBytes := 0
-	if as == withPathIDs {
-		idBytes = 4
-	}
+	idBytes := as.idBytes()
 	at := 0
 	for at+idBytes < len(wire) && int(wire[at+idBytes]) <= 8*size {
 		bits := int(wire[at+idBytes])
@@ -84,19 +89,15 @@ func hasDebris(wire []byte, size int) bool {
 
 // readingFor decides how a list of the current record is read. It is undecided for a list that
 // contradicts its session's lists before and after it, and so must be damaged.
-func (r *Reader) readingFor(wire []byte, f family) reading {
-	key := listKey{r.record.Sent, f.addPath, f.size == 16}
+func (r *Reader) readingFor(key listKey, wire []byte, size int) reading {
 	habit := r.habits[r.record.Session].of(key)
-	if *habit == plain && fitOf(wire, f.size, plain) == (fit{whole: true}) {
-		return plain
-	}
-	own := onlyReading(wire, f.size)
+	own := onlyReading(wire, size)
 	if r.cut { // A cut list adds up only by chance.
 		own = undecided
 	}
 	switch {
 	case *habit == undecided && own == undecided:
-		*habit = r.firstReading(key, wire, f.size)
+		*habit = r.firstReading(key, wire, size)
 	case *habit == undecided:
 		*habit = own
 	case own != undecided && own != *habit:

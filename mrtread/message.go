@@ -1,5 +1,7 @@
 package mrtread
 
+import "encoding/binary"
+
 const (
 	messageHeader = 19
 
@@ -18,61 +20,63 @@ const (
 	addPathSubtypes = 0b1111 << 8
 )
 
-func (r *Reader) subtypeIn(set uint32) bool { return set>>r.header.subtype&1 == 1 }
-
 func (r *Reader) bgp4mp(body []byte) bool {
 	c := &r.record
-	if !r.subtypeIn(stateSubtypes | messageSubtypes) {
+	subtype := uint32(1) << r.header.subtype
+	if subtype&(stateSubtypes|messageSubtypes) == 0 {
 		return r.skipType()
 	}
-	rest := body
-	width := 2
-	if r.subtypeIn(wideSubtypes) {
-		width = 4
+	at := 0
+	if c.Type == TypeBGP4MPET && len(body) >= 4 {
+		c.Time += int64(min(be32(body), second-1))
+		at = 4
 	}
-	if c.Type == TypeBGP4MPET && len(rest) >= 4 {
-		c.Time += int64(min(be32(rest), second-1))
-		rest = rest[4:]
-	}
-	if len(rest) < 2*width+4 {
+	if len(body) < at+8 || subtype&wideSubtypes != 0 && len(body) < at+12 {
 		return r.fail(shortRecord)
 	}
-	size := addressSize(be16(rest[2*width+2:]))
+	asns := binary.BigEndian.Uint64(body[at : at+8])
+	width, peer, local := 4, uint32(asns>>32), uint32(asns)
+	if subtype&wideSubtypes == 0 {
+		width, peer, local = 2, peer>>16, peer&0xFFFF
+	}
+	at += 2*width + 4 // past the interface and the family
+	size := addressSize(be16(body[at-2 : at]))
 	if size == 0 {
 		return r.fail(badHeader)
 	}
-	if len(rest) < 2*width+4+2*size {
+	if len(body) < at+2*size {
 		return r.fail(shortRecord)
 	}
-	r.setPeer(rest[2*width+4:][:size], asnOf(rest[:width]))
-	c.LocalASN = asnOf(rest[width : 2*width])
-	c.Sent = r.subtypeIn(localSubtypes)
-	rest = rest[2*width+4+2*size:]
-	if r.subtypeIn(stateSubtypes) {
-		return r.stateChange(rest)
+	r.setPeer(body[at:at+size], peer)
+	c.LocalASN = local
+	c.Sent = subtype&localSubtypes != 0
+	message := body[at+2*size:]
+	if subtype&stateSubtypes != 0 {
+		return r.stateChange(message)
 	}
-	if len(rest) < messageHeader {
+	if len(message) < messageHeader {
 		return r.fail(shortRecord)
 	}
-	length := int(be16(rest[16:]))
+	length := int(message[16])<<8 | int(message[17])
 	switch {
 	case length < messageHeader:
 		return r.fail(badHeader)
-	case length > len(rest):
+	case length > len(message):
 		r.damage(shortRecord)
 		r.cut = true
-		length = len(rest)
+		length = len(message)
 	}
-	if rest[18] == messageUpdate {
-		c.head = body[:len(body)-len(rest)+messageHeader]
+	if message[18] != messageUpdate {
+		return r.otherMessage(message[18], message[messageHeader:length])
 	}
-	return r.message(rest[18], rest[messageHeader:length], width, r.subtypeIn(addPathSubtypes))
+	c.head = c.head[:len(body)-len(message)+messageHeader]
+	return r.update(message[messageHeader:length], width, subtype&addPathSubtypes != 0)
 }
 
 // oldBGP reads MRTD's records (RFC 6396, B.2.1), whose messages have no header.
 func (r *Reader) oldBGP(body []byte) bool {
 	const update, stateChange, open, notification, keepalive = 1, 3, 5, 6, 7
-	if !r.subtypeIn(1<<update | 1<<stateChange | 1<<open | 1<<notification | 1<<keepalive) {
+	if uint32(1<<update|1<<stateChange|1<<open|1<<notification|1<<keepalive)>>r.header.subtype&1 == 0 {
 		return r.skipType()
 	}
 	if len(body) < 10 || r.header.subtype != stateChange && len(body) < 12 {
@@ -85,9 +89,10 @@ func (r *Reader) oldBGP(body []byte) bool {
 	r.record.LocalASN = asnOf(body[6:8])
 	if r.header.subtype == update {
 		r.record.head = body[:12]
+		return r.update(body[12:], 2, false)
 	}
-	kinds := [...]byte{update: messageUpdate, open: messageOpen, notification: messageNotification, keepalive: 0}
-	return r.message(kinds[r.header.subtype], body[12:], 2, false)
+	kinds := [...]byte{open: messageOpen, notification: messageNotification, keepalive: 0}
+	return r.otherMessage(kinds[r.header.subtype], body[12:])
 }
 
 func (r *Reader) stateChange(states []byte) bool {
@@ -103,13 +108,10 @@ func (r *Reader) stateChange(states []byte) bool {
 	return true
 }
 
-func (r *Reader) message(kind byte, body []byte, width int, addPath bool) bool {
+// otherMessage reads a message that is no UPDATE.
+func (r *Reader) otherMessage(kind byte, body []byte) bool {
 	c := &r.record
 	switch kind {
-	case messageUpdate:
-		c.Kind = Update
-		c.tail = body
-		return r.update(body, width, addPath)
 	case messageOpen:
 		c.Kind = Open
 		return r.open(body)
@@ -138,6 +140,8 @@ func section(wire []byte) (part, rest []byte, whole bool) {
 
 func (r *Reader) update(body []byte, width int, addPath bool) bool {
 	c := &r.record
+	c.Kind = Update
+	c.tail = body
 	withdrawn, body, whole := section(body)
 	if !whole && !r.damaged && c.Type != TypeBGP && len(c.tail) < 4096-messageHeader {
 		return r.fail(badHeader) // a whole message with a false length: these bytes are no prefixes
@@ -154,11 +158,11 @@ func (r *Reader) update(body []byte, width int, addPath bool) bool {
 	if len(announced) > 0 {
 		r.readPrefixes(&c.Announced, announced, ipv4)
 	}
-	if c.Attrs.unreach != nil {
-		r.readMultiprotocol(&c.Withdrawn, c.Attrs.unreach, false, addPath)
+	if c.Attrs.has(slotUnreach) {
+		r.readMultiprotocol(&c.Withdrawn, c.Attrs.value(slotUnreach), false, addPath)
 	}
-	if c.Attrs.reach != nil {
-		r.readMultiprotocol(&c.Announced, c.Attrs.reach, true, addPath)
+	if c.Attrs.has(slotReach) {
+		r.readMultiprotocol(&c.Announced, c.Attrs.value(slotReach), true, addPath)
 	}
 	if len(c.Announced) > 0 && !c.Attrs.HasPath { // RFC 7606, 3.d
 		r.malformed(badAttribute)

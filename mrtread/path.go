@@ -39,6 +39,7 @@ func (p Path) segments() iter.Seq2[byte, []byte] {
 // AppendHops appends the ASes that the route passed, neighbour first, without
 // prepending, sets and confederation segments.
 func (p Path) AppendHops(hops []uint32) []uint32 {
+	// This and Contains run for every route, and are slower through segments.
 	previous := int64(-1)
 	for at := 0; at+2 <= len(p); {
 		kind := p[at]
@@ -188,10 +189,11 @@ func (b *pathBuilder) endSegment() { b.count = 0 }
 
 // validPath applies RFC 7606, 7.2.
 func validPath(wire []byte, width int) bool {
-	for len(wire) >= 2 && wire[0]-1 < segmentConfedSet && wire[1] > 0 && 2+width*int(wire[1]) <= len(wire) {
-		wire = wire[2+width*int(wire[1]):]
+	at := 0
+	for at+1 < len(wire) && wire[at]-1 < segmentConfedSet && wire[at+1] > 0 {
+		at += 2 + width*int(wire[at+1])
 	}
-	return len(wire) == 0
+	return at == len(wire)
 }
 
 // path checks an AS_PATH, and widens one with 2-byte ASNs.

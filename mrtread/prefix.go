@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"slices"
 )
 
 // The SAFIs that are decoded. RFC 2858 had one for routes of both kinds.
@@ -68,53 +69,72 @@ func prefixesStart(value []byte, reach bool) int {
 
 // readPrefixes adds the routes of a list that is not empty, and keeps the whole prefixes of one that is cut.
 func (r *Reader) readPrefixes(list *[]NLRI, wire []byte, f family) {
-	as := r.readingFor(wire, f)
-	for as != undecided && len(wire) > 0 {
-		pathID := uint32(0)
-		if as == withPathIDs {
-			if len(wire) <= 4 {
-				r.damage(shortRecord)
-				return
-			}
-			pathID = be32(wire)
-			wire = wire[4:]
-		}
-		bits := int(wire[0])
-		end := 1 + (bits+7)/8
-		if bits > 8*f.size {
-			r.damage(badPrefix)
+	before := len(*list)
+	key := listKey{r.record.Sent, f.addPath, f.size == 16}
+	if *r.habits[r.record.Session].of(key) == plain {
+		if fault, hasDefault := f.read(list, wire, 0); fault == "" && !hasDefault {
 			return
+		}
+		*list = (*list)[:before]
+	}
+	if as := r.readingFor(key, wire, f.size); as != undecided {
+		if fault, _ := f.read(list, wire, as.idBytes()); fault != "" {
+			r.damage(fault)
+		}
+	}
+}
+
+// read adds routes to a list, up to any fault. Their path identifiers have a size of 0 or 4.
+func (f family) read(list *[]NLRI, wire []byte, idBytes int) (fault Reason, hasDefault bool) {
+	for at := idBytes; at-idBytes < len(wire); {
+		if at >= len(wire) {
+			return shortRecord, hasDefault
+		}
+		bits := uint(wire[at])
+		end := at + int(1+(bits+7)/8)
+		if bits > 8*uint(f.size) {
+			return badPrefix, hasDefault
 		}
 		if end > len(wire) {
-			r.damage(shortRecord)
-			return
+			return shortRecord, hasDefault
 		}
-		*list = append(*list, NLRI{})
+		if len(*list) == cap(*list) {
+			*list = slices.Grow(*list, 1)
+		}
+		*list = (*list)[:len(*list)+1]
 		n := &(*list)[len(*list)-1] // Filling it in place is quicker than copying it there.
-		n.Prefix = prefixOf(wire[1:end], bits, f.size)
-		n.PathID = pathID
-		n.HasPathID = as == withPathIDs
+		n.PathID = 0
+		if idBytes > 0 {
+			n.PathID = be32(wire[at-4:])
+		}
+		n.HasPathID = idBytes > 0
 		n.Multicast = f.multicast
 		n.Multiprotocol = f.multiprotocol
-		wire = wire[end:]
+		n.Prefix = prefixOf(wire[at+1:end], bits, f.size)
+		hasDefault = hasDefault || bits == 0
+		at = end + idBytes
 	}
+	return "", hasDefault
 }
 
 // prefixOf masks the bits past the length, which senders may leave set. So it can take whole words
 // of whatever follows the prefix in its buffer.
-func prefixOf(wire []byte, bits, size int) netip.Prefix {
-	if cap(wire) < 16 {
-		wire = append(make([]byte, 0, 16), wire...)
+func prefixOf(wire []byte, bits uint, size int) netip.Prefix {
+	var spare [16]byte
+	if cap(wire) < len(spare) {
+		wire = append(spare[:0], wire...)
 	}
 	words := (*[16]byte)(wire[:16])
-	high := binary.BigEndian.Uint64(words[:]) &^ (math.MaxUint64 >> uint(bits))
+	high := binary.BigEndian.Uint64(words[:]) &^ (math.MaxUint64 >> bits)
 	if size == 4 {
 		var addr [4]byte
 		binary.BigEndian.PutUint32(addr[:], uint32(high>>32))
-		return netip.PrefixFrom(netip.AddrFrom4(addr), bits)
+		return netip.PrefixFrom(netip.AddrFrom4(addr), int(bits))
 	}
 	var addr [16]byte
 	binary.BigEndian.PutUint64(addr[:], high)
-	binary.BigEndian.PutUint64(addr[8:], binary.BigEndian.Uint64(words[8:])&^(math.MaxUint64>>uint(max(bits-64, 0))))
-	return netip.PrefixFrom(netip.AddrFrom16(addr), bits)
+	if bits > 64 {
+		binary.BigEndian.PutUint64(addr[8:], binary.BigEndian.Uint64(words[8:])&^(math.MaxUint64>>(bits-64)))
+	}
+	return netip.PrefixFrom(netip.AddrFrom16(addr), int(bits))
 }

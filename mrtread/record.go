@@ -103,9 +103,7 @@ func (r *Record) Clone() *Record {
 	c.tail = slices.Clone(r.tail)
 	a := &c.Attrs
 	a.Path = slices.Clone(a.Path)
-	for _, view := range [...]*[]byte{
-		&a.Communities, &a.LargeCommunities, &a.ExtendedCommunities, &a.wire, &a.reach, &a.unreach, &a.aggregator,
-	} {
+	for _, view := range [...]*[]byte{&a.Communities, &a.LargeCommunities, &a.ExtendedCommunities, &a.wire} {
 		*view = slices.Clone(*view)
 	}
 	return &c

@@ -125,9 +125,7 @@ func (t *textReader) liveUpdate(m *liveMessage) bool {
 	if len(c.Announced) > 0 {
 		m.writeAttributes(w)
 	}
-	valid := t.setAttributes()
-	c.Attrs.unreach = ipv6Unicast
-	return valid
+	return t.setAttributes()
 }
 
 // liveAnnouncements lists each route once, though RIS Live repeats it for a link-local next hop.

@@ -71,7 +71,7 @@ func (r *Reader) tableDumpV2(body []byte) bool {
 		return r.failEntry(badPrefix, netip.Prefix{})
 	}
 	end := 1 + (bits+7)/8
-	route.Prefix = prefixOf(rest[1:end], bits, f.size)
+	route.Prefix = prefixOf(rest[1:end], uint(bits), f.size)
 	r.dump.route = route
 	r.dump.remaining = int(be16(rest[end:]))
 	r.dump.entries = rest[end+2:]
@@ -210,7 +210,7 @@ func (r *Reader) nextOldEntry() bool {
 	}
 	r.dump.remaining = min(len(r.dump.entries), 1)
 	r.setPeer(entry[size+6:][:size], asnOf(entry[2*size+6:][:2]))
-	r.setEntry(entry, NLRI{Prefix: prefixOf(entry[:size], int(entry[size]), size)}, be32(entry[size+2:]), attributes, 2)
+	r.setEntry(entry, NLRI{Prefix: prefixOf(entry[:size], uint(entry[size]), size)}, be32(entry[size+2:]), attributes, 2)
 	return true
 }
 

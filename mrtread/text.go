@@ -281,14 +281,14 @@ func (t *textReader) withdraw(route NLRI) bool {
 	route.Multiprotocol = route.Prefix.Addr().Is6()
 	c.Kind = Update
 	c.Withdrawn = append(c.Withdrawn, route)
-	c.Attrs = Attributes{unreach: ipv6Unicast}
+	c.Attrs = Attributes{}
 	t.tail = t.tail[:0]
 	return true
 }
 
 // announce gives the record one route, with the attributes that have been written.
 func (t *textReader) announce(route NLRI) bool {
-	route.Multiprotocol = t.record.Kind == Update && t.record.Attrs.reach != nil
+	route.Multiprotocol = t.record.Kind == Update && t.record.Attrs.has(slotReach)
 	t.record.Announced = append(t.record.Announced, route)
 	return true
 }

@@ -14,9 +14,6 @@ const (
 	flagOptional   = 0x80
 )
 
-// ipv6Unicast is an AFI and a SAFI.
-var ipv6Unicast = []byte{0, 2, safiUnicast}
-
 // An attributeWriter turns attributes that were printed back into their wire form.
 type attributeWriter struct {
 	wire    []byte

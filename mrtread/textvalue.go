@@ -5,9 +5,9 @@ import (
 	"encoding/binary"
 	"math"
 	"net/netip"
-	"unsafe"
 
 	"leakscan/internal/input/notation"
+	"leakscan/internal/raw"
 )
 
 // parseNumber reads decimal digits, without allocating.
@@ -60,7 +60,7 @@ func parseAddr(text []byte) (_ netip.Addr, valid bool) {
 	if addr, valid := parseIPv4(text); valid || len(text) > len("ffff:ffff:ffff:ffff:ffff:ffff:255.255.255.255") {
 		return addr, valid
 	}
-	addr, err := netip.ParseAddr(unsafe.String(unsafe.SliceData(text), len(text))) // Only its error keeps the text.
+	addr, err := netip.ParseAddr(raw.String(text)) // Only its error keeps the text.
 	return addr, err == nil && addr.Zone() == ""
 }
 

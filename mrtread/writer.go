@@ -91,8 +91,12 @@ func appendUpdate(out []byte, r *Record) []byte {
 				out = append(out, whole...)
 			}
 		}
-		out = appendMultiprotocol(out, attrReach, r.Attrs.reach, r.Announced)
-		return appendMultiprotocol(out, attrUnreach, r.Attrs.unreach, r.Withdrawn)
+		unreach := r.Attrs.value(slotUnreach)
+		if unreach == nil { // In text, only IPv6 routes are withdrawn that way.
+			unreach = []byte{0, 2, safiUnicast}
+		}
+		out = appendMultiprotocol(out, attrReach, r.Attrs.value(slotReach), r.Announced)
+		return appendMultiprotocol(out, attrUnreach, unreach, r.Withdrawn)
 	})
 	return appendRoutes(out, r.Announced, false)
 }

@@ -7,16 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"unsafe"
 )
-
-// Bytes is the memory of a slice whose elements hold no pointers.
-func Bytes[T any](values []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*sizeOf[T]())
-}
-
-// Of is the memory of one value that holds no pointers.
-func Of[T any](value *T) []byte { return Bytes(unsafe.Slice(value, 1)) }
 
 // Reserve gives a slice at least a capacity. Unlike slices.Grow it does not touch the new
 // room, so what stays unused takes no memory.
@@ -45,11 +36,6 @@ func Extend[T any](values *[]T) *T {
 	var zero T
 	*values = append(*values, zero)
 	return &(*values)[len(*values)-1]
-}
-
-func sizeOf[T any]() int {
-	var value T
-	return int(unsafe.Sizeof(value))
 }
 
 // Create fills a file under a temporary name and renames it, so that a task

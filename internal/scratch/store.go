@@ -5,6 +5,8 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+
+	"leakscan/internal/raw"
 )
 
 // A Store is a scratch file that only grows, so that a task makes one file however
@@ -63,7 +65,7 @@ func (s *Store) Extend(tape *Tape, data []byte) {
 
 // Save appends values as a new tape.
 func Save[T any](s *Store, values []T) (tape Tape) {
-	s.Extend(&tape, Bytes(values))
+	s.Extend(&tape, raw.Bytes(values))
 	return tape
 }
 
@@ -102,17 +104,17 @@ func (q *Queue[T]) Len() int64 { return q.count }
 // Add appends values.
 func (q *Queue[T]) Add(values ...T) {
 	if q.held == nil {
-		q.held = make([]T, 0, (q.Limit+q.Limit/64)/sizeOf[T]())
+		q.held = make([]T, 0, (q.Limit+q.Limit/64)/raw.Size[T]())
 	}
 	q.held = append(q.held, values...)
 	q.count += int64(len(values))
-	if len(q.held)*sizeOf[T]() >= q.Limit {
+	if len(q.held)*raw.Size[T]() >= q.Limit {
 		q.spill()
 	}
 }
 
 func (q *Queue[T]) spill() {
-	q.Store.Extend(&q.stored, Bytes(q.held))
+	q.Store.Extend(&q.stored, raw.Bytes(q.held))
 	q.held = q.held[:0]
 }
 

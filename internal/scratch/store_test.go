@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"leakscan/internal/raw"
 	"leakscan/internal/testkit"
 )
 
@@ -43,7 +44,7 @@ func TestQueuesThatShareAStore(t *testing.T) {
 		at := rapid.IntRange(0, 2*len(loaded)).Draw(rt, "at")
 		window := make([]byte, 50)
 		count, err := reader.ReadAt(window, int64(at))
-		if rest := Bytes(loaded)[at:]; !slices.Equal(window[:count], rest[:min(len(rest), 50)]) ||
+		if rest := raw.Bytes(loaded)[at:]; !slices.Equal(window[:count], rest[:min(len(rest), 50)]) ||
 			errors.Is(err, io.EOF) != (len(rest) < 50) {
 			rt.Fatalf("read %v, error %v", window[:count], err)
 		}

@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"leakscan/internal/raw"
 )
 
 // An Extent places a run of bytes in a file.
@@ -32,7 +34,7 @@ func Count[T any](t Tape) int {
 	for _, extent := range t.Extents {
 		size += extent.Length
 	}
-	return int(size / int64(sizeOf[T]()))
+	return int(size / int64(raw.Size[T]()))
 }
 
 // Load appends the values on a tape whose store is in dir.
@@ -48,7 +50,7 @@ func Load[T any](dir string, t Tape, values []T) ([]T, error) {
 	}
 	defer reader.Close()
 	values = slices.Grow(values, count)[:start+count]
-	_, err = reader.ReadAt(Bytes(values[start:]), 0)
+	_, err = reader.ReadAt(raw.Bytes(values[start:]), 0)
 	return values, err
 }
 

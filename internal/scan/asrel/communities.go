@@ -1,9 +1,9 @@
 package asrel
 
 import (
-	"cmp"
 	"math"
-	"slices"
+
+	"leakscan/internal/radix"
 )
 
 // Many ASes tag routes with the kind of neighbour that they came from. Nobody needs
@@ -27,7 +27,7 @@ func (t *topology) addTags(sideOf sideFinder) {
 			sightings = append(sightings, sighting{uint64(c.Receiver)<<32 | uint64(c.Value), s})
 		}
 	}
-	slices.SortFunc(sightings, func(a, b sighting) int { return cmp.Compare(a.community, b.community) })
+	radix.Sort(sightings, func(s *sighting) uint64 { return s.community })
 	for i, s := range sightings {
 		if i == 0 || s.community != sightings[i-1].community {
 			t.tags = append(t.tags, tag{node: t.sides[s.side].node})

@@ -166,7 +166,7 @@ func (m *Model) describeOtherLinks(f *Vector, s int32) {
 
 func flag(set bool) float32 { return float32(oneIf(set)) }
 
-var smallCounts = func() (table [1 << 14]float32) {
+var smallCounts = func() (table [1 << 12]float32) {
 	for count := range table {
 		table[count] = float32(math.Log1p(float64(count)) / countScale)
 	}

@@ -1,5 +1,7 @@
 package asrel
 
+import "leakscan/internal/parallel"
+
 // support is what the turns say of one side's hypothesis, given the beliefs in their other links.
 type support struct {
 	up                       strength // the neighbour's routes went on to a non-customer
@@ -49,7 +51,7 @@ type profile struct {
 func (m *Model) weigh() {
 	clear(m.support)
 	m.readTags()
-	m.inParallel(len(m.nodes), func(i int) {
+	parallel.Each(m.Jobs, len(m.nodes), nodesAtOnce, func(i int) {
 		for _, u := range m.nodes[i].turns {
 			if u.out < 0 || !m.families.has(int(u.family)) {
 				continue

@@ -57,8 +57,8 @@ type Life struct {
 	Live   bool  // one is held at the archive's end
 }
 
-// grade sets the grade of one route, whose session may have been dumped by its start or by its end.
-func (l *Life) grade(standingAfter uint32, dumpedAtStart, dumpedAtEnd bool) {
+// graded is the life of one route with its grade. Its session may have been dumped by its start or by its end.
+func (l Life) graded(standingAfter uint32, dumpedAtStart, dumpedAtEnd bool) Life {
 	lasted := l.End-l.Start >= standingAfter
 	switch {
 	case l.InDump || lasted && !dumpedAtStart:
@@ -72,6 +72,7 @@ func (l *Life) grade(standingAfter uint32, dumpedAtStart, dumpedAtEnd bool) {
 	default:
 		l.Grade = Transient
 	}
+	return l
 }
 
 // Add takes in the life of more routes.

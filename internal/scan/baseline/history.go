@@ -1,8 +1,9 @@
 package baseline
 
 import (
-	"cmp"
 	"slices"
+
+	"leakscan/internal/radix"
 )
 
 // A History is the times at which an AS did one thing, such as passing routes from one
@@ -20,7 +21,7 @@ type Occurrence struct {
 
 // NewHistory takes over occurrences in any order.
 func NewHistory(times []Occurrence) History {
-	slices.SortFunc(times, func(a, b Occurrence) int { return cmp.Compare(a.Start, b.Start) })
+	radix.Sort(times, func(t *Occurrence) uint64 { return uint64(t.Start) })
 	h := History{times, make([]uint32, len(times))}
 	latest := uint32(0)
 	for i, t := range times {

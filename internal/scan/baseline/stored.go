@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"leakscan/internal/raw"
 	"leakscan/internal/scratch"
 )
 
@@ -27,7 +28,7 @@ const partSize = 1 << 13
 // saveInParts stores a list of which each triplet or arc has so many values.
 func saveInParts[T any](store *scratch.Store, values []T, each int) (tape scratch.Tape) {
 	for part := range slices.Chunk(values, each*partSize) {
-		store.Extend(&tape, scratch.Bytes(part))
+		store.Extend(&tape, raw.Bytes(part))
 	}
 	return tape
 }

@@ -1,10 +1,10 @@
 package detect
 
 import (
-	"cmp"
 	"slices"
 	"sort"
 
+	"leakscan/internal/radix"
 	"leakscan/internal/scan/baseline"
 	"leakscan/internal/scan/spool"
 	"leakscan/internal/scan/verify"
@@ -53,16 +53,11 @@ type suspectKey struct {
 	first   int64
 }
 
-func (a suspectKey) compare(b suspectKey) int {
-	switch {
-	case a.accused != b.accused:
-		return cmp.Compare(a.accused, b.accused)
-	case a.to != b.to:
-		return cmp.Compare(a.to, b.to)
-	case a.first != b.first:
-		return cmp.Compare(a.first, b.first)
-	}
-	return cmp.Compare(a.suspect, b.suspect)
+// sortKeys orders by accused, neighbour and start, and else keeps their order.
+func sortKeys(keys []suspectKey) {
+	radix.Sort(keys, func(k *suspectKey) uint64 { return uint64(k.first) })
+	radix.Sort(keys, func(k *suspectKey) uint64 { return uint64(k.to) })
+	radix.Sort(keys, func(k *suspectKey) uint64 { return k.accused })
 }
 
 // A run is an interval in the making.
@@ -77,15 +72,13 @@ type run struct {
 func (m *Merger) Merge(suspects []Suspect, outages []Outage, prefixes int) []Interval {
 	m.suspects = suspects
 	m.intervals = m.intervals[:0]
-	slices.SortFunc(outages, func(a, b Outage) int {
-		return cmp.Or(cmp.Compare(a.Prefix, b.Prefix), cmp.Compare(a.Time, b.Time))
-	})
+	radix.Sort(outages, func(o *Outage) uint64 { return uint64(o.Prefix)<<32 | uint64(o.Time) })
 	start := uint32(0)
 	for prefix, end := range m.keysByPrefix(prefixes) {
 		m.outages = Leading(outages, func(o Outage) bool { return o.Prefix == uint32(prefix) })
 		outages = outages[len(m.outages):]
 		keys := m.keys[start:end]
-		slices.SortFunc(keys, suspectKey.compare)
+		sortKeys(keys)
 		for len(keys) > 0 {
 			accused := Leading(keys, func(k suspectKey) bool { return k.accused == keys[0].accused })
 			m.mergePrefix(accused)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"leakscan/internal/input/rpki"
+	"leakscan/internal/raw"
 	"leakscan/internal/scan/rib"
 	"leakscan/internal/scan/spool"
 	"leakscan/internal/scan/verify"
@@ -75,7 +76,7 @@ func (r *Detector) storeRow(row *Row, suspects []Suspect) int64 {
 	row.lengths = [2]uint32{uint32(len(row.Path)), uint32(len(row.Previous))}
 	rows := &r.shard(row.Prefix).rows
 	at := rows.Len()
-	rows.Add(scratch.Of(&row.RowHead)...)
+	rows.Add(raw.Of(&row.RowHead)...)
 	rows.Add(row.Path...)
 	rows.Add(row.Previous...)
 	return at
@@ -106,7 +107,7 @@ func (r *RowReader) Use(dir string, shard Shard, read func() error) (err error) 
 // Read returns the row stored at an offset, valid until the next call, and the
 // offset of the next. After the last it returns io.EOF.
 func (r *RowReader) Read(at int64) (*Row, int64, error) {
-	head := scratch.Of(&r.row.RowHead)
+	head := raw.Of(&r.row.RowHead)
 	data, err := r.bytes(at, len(head))
 	if err != nil {
 		return nil, 0, err

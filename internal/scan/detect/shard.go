@@ -3,6 +3,7 @@ package detect
 import (
 	"errors"
 
+	"leakscan/internal/raw"
 	"leakscan/internal/scan/spool"
 	"leakscan/internal/scratch"
 )
@@ -67,7 +68,7 @@ func (r *Detector) closeShards(part int) ([]Shard, error) {
 		shard.Rows = open.rows.Finish()
 		intervals := r.merger.Merge(suspects, outages, len(r.numbers)+1)
 		for _, group := range ByLeaker(intervals, suspects, r.Groups) {
-			r.store.Extend(&shard.Intervals, scratch.Bytes(group))
+			r.store.Extend(&shard.Intervals, raw.Bytes(group))
 		}
 		shard.Suspects = scratch.Save(r.store, suspects)
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sort"
 
+	"leakscan/internal/radix"
 	"leakscan/internal/scan/baseline"
 	"leakscan/internal/scan/detect"
 	"leakscan/internal/scan/verify"
@@ -29,10 +30,11 @@ func (m member) lasts(seconds uint32) bool {
 	return !m.LifeCycle.Has(detect.IntervalStopped) && m.End-m.Start >= seconds
 }
 
-func byStart(a, b member) int { return int(a.place - b.place) }
-
 // A burst is leak intervals of one leaker and class, in order of start.
 type burst []member
+
+// sort restores the order.
+func (b burst) sort() { radix.Sort(b, func(m *member) uint64 { return uint64(m.place) }) }
 
 func (b burst) any(fits func(member) bool) bool { return slices.ContainsFunc(b, fits) }
 
@@ -62,9 +64,9 @@ func (b burst) where(fits func(member) bool) burst {
 
 // span ends when nearly all of the intervals had ended, with those that follow without a break.
 func (b burst) span() baseline.Span {
-	ends := make([]uint32, len(b))
-	for i, m := range b {
-		ends[i] = m.End
+	ends := make([]uint32, 0, 64)
+	for _, m := range b {
+		ends = append(ends, m.End)
 	}
 	slices.Sort(ends)
 	last := len(ends) - 1 - len(ends)/endedOf
@@ -96,42 +98,6 @@ func (b burst) withoutStale(standingAfter uint32) (fresh, stale burst) {
 	return b.where(func(m member) bool { return !m.lasts(standingAfter) }), stale
 }
 
-// A vote counts the intervals that name each AS.
-type vote map[uint32]int
-
-func (b burst) vote(named func(member) uint32) vote {
-	v := vote{}
-	for run := b; len(run) > 0; {
-		same := detect.Leading(run, func(m member) bool { return named(m) == named(run[0]) })
-		v[named(run[0])] += len(same)
-		run = run[len(same):]
-	}
-	return v
-}
-
-// first is the AS with most votes, and of those the lowest.
-func (v vote) first() (first uint32) {
-	most := 0
-	for asn, count := range v {
-		if count > most || count == most && asn < first {
-			first, most = asn, count
-		}
-	}
-	return first
-}
-
-// main leaves out those with far fewer votes than another. They may only have had their usual trickle meanwhile.
-func (v vote) main() vote {
-	most := v[v.first()]
-	maps.DeleteFunc(v, func(_ uint32, count int) bool { return count*baseline.Stragglers <= most })
-	return v
-}
-
-func (v vote) has(asn uint32) bool { return v[asn] > 0 }
-
-func sourceOf(m member) uint32    { return m.From }
-func neighbourOf(m member) uint32 { return m.neighbour().to }
-
 // bursts splits intervals into those that belong together. The densest onset is taken first, so a burst stands
 // out from a trickle that never pauses. A burst takes in what begins while it is live, but for no longer than longest.
 func bursts(intervals burst, longest uint32) (found []burst) {
@@ -139,19 +105,19 @@ func bursts(intervals burst, longest uint32) (found []burst) {
 		return []burst{intervals}
 	}
 	b := burster{intervals: intervals, longest: longest, taken: make([]bool, len(intervals))}
-	seeds := make([]int, len(intervals))
-	density := make([]int, len(intervals))
+	b.growing = make(burst, 0, len(intervals))
+	type seed struct{ at, density int32 }
+	seeds := make([]seed, len(intervals))
 	for i, end := 0, 0; i < len(intervals); i++ {
 		for end < len(intervals) && intervals[end].Start < intervals[i].Start+onsetStep {
 			end++
 		}
-		seeds[i] = i
-		density[i] = end - i
+		seeds[i] = seed{int32(i), int32(end - i)}
 	}
-	slices.SortStableFunc(seeds, func(a, b int) int { return density[b] - density[a] })
-	for _, seed := range seeds {
-		for !b.taken[seed] {
-			found = append(found, b.grow(b.intervals[seed].Start))
+	radix.Sort(seeds, func(s *seed) uint64 { return ^uint64(s.density) })
+	for _, s := range seeds {
+		for !b.taken[s.at] {
+			found = append(found, b.grow(int(s.at)))
 		}
 	}
 	return b.joinWaves(found)
@@ -162,17 +128,21 @@ type burster struct {
 	longest   uint32
 	taken     []bool
 
-	growing burst
+	seed    int   // the interval that the current burst grows from
+	growing burst // the room after it is that of the next
 	likeness
 }
 
-// grow makes a burst of what begins in the minute from its peak on.
-func (b *burster) grow(peak uint32) burst {
-	b.growing = nil
+// grow makes a burst of what begins in the minute from an interval on, which is its peak.
+func (b *burster) grow(seed int) burst {
+	peak := b.intervals[seed].Start
+	b.seed = seed
+	b.growing = b.growing[len(b.growing):]
 	b.likeness = likeness{}
 	start := peak
 	later := peak + onsetStep
-	kin := b.kinOf(start, later)
+	onset := b.kinOf(start, later)
+	kin := onset.fits
 	least := max(b.take(start, later, kin)/onsetFade, 1)
 
 	// The onset spreads both ways for as long as it keeps up its rate.
@@ -198,29 +168,44 @@ func (b *burster) grow(peak uint32) burst {
 		}
 		later = end
 	}
-	slices.SortFunc(b.growing, byStart)
-	return b.growing
+	b.growing.sort()
+	return slices.Clip(b.growing)
 }
 
 // between is the indices of the intervals that start in [from, to).
 func (b *burster) between(from, to uint32) (first, end int) {
-	at := func(time uint32) int {
-		return sort.Search(len(b.intervals), func(i int) bool { return b.intervals[i].Start >= time })
-	}
-	return at(from), at(max(from, to))
+	first = b.firstFrom(b.seed, from)
+	return first, b.firstFrom(first, max(from, to))
 }
 
-// kinOf tells the intervals that share a main source or neighbour with the free ones that start in [from, to).
-func (b *burster) kinOf(from, to uint32) func(member) bool {
-	var onset burst
+// firstFrom is the index of the first interval that starts at a time or later. It is quickest near a guess.
+func (b *burster) firstFrom(guess int, time uint32) int {
+	low, high := guess, guess
+	for step := 1; low > 0 && b.intervals[low-1].Start >= time; step *= 2 {
+		low, high = max(low-step, 0), low-1
+	}
+	for step := 1; high < len(b.intervals) && b.intervals[high].Start < time; step *= 2 {
+		low, high = high+1, min(high+step, len(b.intervals))
+	}
+	return low + sort.Search(high-low, func(i int) bool { return b.intervals[low+i].Start >= time })
+}
+
+// kin are the main sources and neighbours of an onset.
+type kin struct{ sources, neighbours vote }
+
+func (k *kin) fits(m member) bool {
+	return k.sources.has(sourceOf(m)) || k.neighbours.has(neighbourOf(m))
+}
+
+// kinOf is that of the free intervals that start in [from, to).
+func (b *burster) kinOf(from, to uint32) kin {
+	onset := b.growing
 	for i, end := b.between(from, to); i < end; i++ {
 		if !b.taken[i] {
 			onset = append(onset, b.intervals[i])
 		}
 	}
-	sources := onset.vote(sourceOf).main()
-	neighbours := onset.vote(neighbourOf).main()
-	return func(m member) bool { return sources.has(sourceOf(m)) || neighbours.has(neighbourOf(m)) }
+	return kin{onset.vote(sourceOf).main(), onset.vote(neighbourOf).main()}
 }
 
 func (b *burster) free(from, to uint32, fits func(member) bool) (count int) {
@@ -263,14 +248,14 @@ func (l *likeness) fits(m member) bool {
 
 // joinWaves joins the bursts of comparable size that overlap or follow closely.
 func (b *burster) joinWaves(found []burst) (joined []burst) {
-	slices.SortFunc(found, func(a, b burst) int { return byStart(a[0], b[0]) })
+	radix.Sort(found, func(b *burst) uint64 { return uint64((*b)[0].place) })
 	last := -1 // the latest that is not minor
 	for _, next := range found {
 		switch {
 		case len(next) < minorIntervals:
 		case last >= 0 && b.continues(joined[last], next):
 			joined[last] = append(joined[last], next...)
-			slices.SortFunc(joined[last], byStart)
+			joined[last].sort()
 			continue
 		default:
 			last = len(joined)
@@ -316,7 +301,7 @@ func keepReported(found []burst) (kept []burst) {
 		}
 	}
 	for _, began := range slices.Sorted(maps.Keys(events)) {
-		slices.SortFunc(events[began], byStart)
+		events[began].sort()
 		kept = append(kept, events[began])
 	}
 	return kept

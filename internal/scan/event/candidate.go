@@ -41,7 +41,7 @@ func (c *Candidate) beliefInInterval(m member) float64 {
 }
 
 func (c *Candidate) around() baseline.Surroundings {
-	return surroundings(c.Coverage, baseline.Span{Start: c.Start, End: max(c.End, c.LastStart)})
+	return surroundings(c.Coverage, c.Span, c.LastStart)
 }
 
 // startUnseen grows from 0 to 1 as less was watched before the candidate than its onset took.

@@ -2,13 +2,15 @@ package event
 
 import (
 	"cmp"
-	"leakscan/internal/scan/baseline"
-	"leakscan/internal/scan/detect"
-	"leakscan/relations"
 	"maps"
 	"slices"
 	"sync"
-	"sync/atomic"
+
+	"leakscan/internal/parallel"
+	"leakscan/internal/radix"
+	"leakscan/internal/scan/baseline"
+	"leakscan/internal/scan/detect"
+	"leakscan/relations"
 )
 
 // A Cutter cuts leak intervals into candidates.
@@ -35,16 +37,7 @@ func (c *cutting) add(candidate Candidate, b burst) {
 func (c *Cutter) Cut(intervals []detect.Interval) []int32 {
 	leakers := byLeaker(intervals)
 	cuttings := make([]cutting, len(leakers))
-	var next atomic.Int64
-	var group sync.WaitGroup
-	for range max(c.Jobs, 1) {
-		group.Go(func() {
-			for i := next.Add(1) - 1; i < int64(len(leakers)); i = next.Add(1) - 1 {
-				cuttings[i] = c.cutLeaker(leakers[i])
-			}
-		})
-	}
-	group.Wait()
+	parallel.Each(c.Jobs, len(leakers), 1, func(i int) { cuttings[i] = c.cutLeaker(leakers[i]) })
 	assigned := slices.Repeat([]int32{NoCandidate}, len(intervals))
 	for _, cut := range cuttings {
 		for i, b := range cut.bursts {
@@ -79,16 +72,8 @@ func byLeaker(intervals []detect.Interval) (leakers []burst) {
 
 // inOrder sorts one leaker's intervals by start, and leaves no tie whose order could change a candidate.
 func (b burst) inOrder() burst {
-	keys := make([]uint64, len(b)) // plain numbers sort several times as fast
-	for i, m := range b {
-		keys[i] = uint64(m.Start)<<32 | uint64(i)
-	}
-	slices.Sort(keys)
-	sorted := make(burst, len(b))
-	for i, key := range keys {
-		sorted[i] = b[uint32(key)]
-	}
-	for rest := sorted; len(rest) > 0; {
+	radix.Sort(b, func(m *member) uint64 { return uint64(m.Start) })
+	for rest := b; len(rest) > 0; {
 		tied := detect.Leading(rest, func(m member) bool { return m.Start == rest[0].Start })
 		slices.SortFunc(tied, func(a, b member) int {
 			return cmp.Or(cmp.Compare(a.To, b.To), cmp.Compare(a.From, b.From), cmp.Compare(a.End, b.End),
@@ -96,10 +81,10 @@ func (b burst) inOrder() burst {
 		})
 		rest = rest[len(tied):]
 	}
-	for i := range sorted {
-		sorted[i].place = int32(i)
+	for i := range b {
+		b[i].place = int32(i)
 	}
-	return sorted
+	return b
 }
 
 // cutLeaker makes a candidate of each burst that stands out, and one of all that checks find besides.

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"leakscan/internal/radix"
 	"leakscan/internal/scan/baseline"
 	"leakscan/internal/scan/detect"
 )
@@ -46,6 +47,18 @@ func (b burst) byHour() []burst {
 	return slices.Collect(maps.Values(hours))
 }
 
+// byTurn makes a burst of the intervals of each turn.
+func (b burst) byTurn() (turns []burst) {
+	b = slices.Clone(b)
+	radix.Sort(b, func(m *member) uint64 { return uint64(m.From)<<32 | uint64(m.neighbour().to) })
+	for len(b) > 0 {
+		own := detect.Leading(b, func(m member) bool { return m.turn() == b[0].turn() })
+		turns = append(turns, slices.Clip(own))
+		b = b[len(own):]
+	}
+	return turns
+}
+
 // historiesOf counts each burst as one occurrence.
 func historiesOf(all []burst) *histories {
 	return &histories{
@@ -61,12 +74,16 @@ func historiesBy(key func(member) turn, all []burst) map[turn]baseline.History {
 		burst int // of the latest
 	}
 	logs := map[turn]*log{}
+	var current turn
+	var l *log // of current
 	for i, b := range all {
 		for _, m := range b {
-			l := logs[key(m)]
-			if l == nil {
-				l = &log{burst: -1}
-				logs[key(m)] = l
+			if next := key(m); l == nil || next != current {
+				current = next
+				if logs[next] == nil {
+					logs[next] = &log{burst: -1}
+				}
+				l = logs[next]
 			}
 			if l.burst != i {
 				l.burst = i
@@ -88,16 +105,12 @@ func historiesBy(key func(member) turn, all []burst) map[turn]baseline.History {
 func (h *histories) routineOf(c *Candidate, b burst) (r Routine) {
 	around := c.around()
 	var turnsSeen, sourcesSeen, held int64
-	turns := map[turn]baseline.Habit{}
-	sources := map[turn]baseline.Habit{}
-	for _, m := range b {
-		if _, known := turns[m.turn()]; !known {
-			turns[m.turn()] = h.turns[m.turn()].In(around)
-			sources[m.source()] = h.sources[m.source()].In(around)
-		}
-		turnsSeen += int64(min(turns[m.turn()].Times, 1))
-		sourcesSeen += int64(min(sources[m.source()].Times, 1))
-		held += int64(min(turns[m.turn()].Seconds, max(around.Watched, waveGap)))
+	for _, own := range b.byTurn() {
+		count := int64(len(own))
+		habit := h.turns[own[0].turn()].In(around)
+		turnsSeen += count * int64(min(habit.Times, 1))
+		sourcesSeen += count * int64(min(h.sources[own[0].source()].In(around).Times, 1))
+		held += count * int64(min(habit.Seconds, max(around.Watched, waveGap)))
 	}
 	r.TurnSeen = float64(turnsSeen) / float64(len(b))
 	r.SourceSeen = float64(sourcesSeen) / float64(len(b))
@@ -107,8 +120,10 @@ func (h *histories) routineOf(c *Candidate, b burst) (r Routine) {
 }
 
 // surroundings leaves out the minutes next to a burst, in which its own first and last routes lie.
-func surroundings(coverage baseline.Coverage, burst baseline.Span) baseline.Surroundings {
-	return coverage.Around(baseline.Span{Start: burst.Start - min(burst.Start, waveGap), End: burst.End + waveGap})
+func surroundings(coverage baseline.Coverage, span baseline.Span, lastStart uint32) baseline.Surroundings {
+	return coverage.Around(baseline.Span{
+		Start: span.Start - min(span.Start, waveGap), End: max(span.End, lastStart) + waveGap,
+	})
 }
 
 // byRoutine tells the intervals that are far more than their own turn usually has from the leaker's usual trickle.
@@ -117,24 +132,20 @@ func byRoutine(intervals burst, standing func() []burst, longest uint32) (unusua
 	if len(intervals) < minorIntervals || intervals[0].Class != detect.Turn {
 		return intervals, nil
 	}
-	turns := map[turn]burst{}
-	for _, m := range intervals {
-		turns[m.turn()] = append(turns[m.turn()], m)
-	}
 	var found []burst
-	for _, own := range turns {
+	for _, own := range intervals.byTurn() {
 		found = append(found, bursts(own, longest)...)
 	}
 	past := historiesBy(member.turn, slices.Concat(found, standing()))
+	isUsual := make([]bool, len(intervals)) // by place
 	for _, b := range found {
-		span := baseline.Span{Start: b[0].Start, End: max(b.span().End, b[len(b)-1].Start)}
-		if len(b) >= baseline.Stragglers*past[b[0].turn()].In(surroundings(b.coverage(), span)).Prefixes {
-			unusual = append(unusual, b...)
-		} else {
-			usual = append(usual, b...)
+		around := surroundings(b.coverage(), b.span(), b[len(b)-1].Start)
+		if len(b) < baseline.Stragglers*past[b[0].turn()].In(around).Prefixes {
+			for _, m := range b {
+				isUsual[m.place] = true
+			}
 		}
 	}
-	slices.SortFunc(unusual, byStart)
-	slices.SortFunc(usual, byStart)
-	return unusual, usual
+	return intervals.where(func(m member) bool { return !isUsual[m.place] }),
+		intervals.where(func(m member) bool { return isUsual[m.place] })
 }

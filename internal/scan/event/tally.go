@@ -1,11 +1,11 @@
 package event
 
 import (
-	"cmp"
 	"math"
 	"math/bits"
 	"slices"
 
+	"leakscan/internal/radix"
 	"leakscan/internal/scan/baseline"
 	"leakscan/internal/scan/detect"
 	"leakscan/internal/scan/verify"
@@ -270,8 +270,8 @@ func (t *Tally) compact() {
 }
 
 // join sorts a list in place, and folds each member that it can into the one before.
-func join[T any](list []T, compare func(a, b T) int, fold func(into *T, next T) bool) []T {
-	slices.SortFunc(list, compare)
+func join[T any](list []T, key func(*T) uint64, fold func(into *T, next T) bool) []T {
+	radix.Sort(list, key)
 	joined := list[:0]
 	for _, next := range list {
 		if len(joined) == 0 || !fold(&joined[len(joined)-1], next) {
@@ -282,7 +282,7 @@ func join[T any](list []T, compare func(a, b T) int, fold func(into *T, next T) 
 }
 
 func joinCounts(counts []Count) []Count {
-	byASN := func(a, b Count) int { return cmp.Compare(a.ASN, b.ASN) }
+	byASN := func(c *Count) uint64 { return uint64(c.ASN) }
 	return join(counts, byASN, func(into *Count, next Count) bool {
 		if into.ASN == next.ASN {
 			into.Routes += next.Routes
@@ -293,7 +293,7 @@ func joinCounts(counts []Count) []Count {
 }
 
 func joinSteps(steps []Step) []Step {
-	byMinute := func(a, b Step) int { return cmp.Compare(a.Minute, b.Minute) }
+	byMinute := func(s *Step) uint64 { return uint64(s.Minute) }
 	return join(steps, byMinute, func(into *Step, next Step) bool {
 		if into.Minute == next.Minute {
 			into.Change += next.Change
@@ -303,9 +303,7 @@ func joinSteps(steps []Step) []Step {
 }
 
 func joinPresence(list []Presence) []Presence {
-	key := func(p Presence) uint64 { return uint64(p.Of)<<32 | uint64(p.First) }
-	inOrder := func(a, b Presence) int { return cmp.Compare(key(a), key(b)) }
-	return join(list, inOrder, (*Presence).takeIn)
+	return join(list, func(p *Presence) uint64 { return uint64(p.Of)<<32 | uint64(p.First) }, (*Presence).takeIn)
 }
 
 // share is the greatest part of the intervals that one flag of a set has.

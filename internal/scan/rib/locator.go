@@ -36,35 +36,50 @@ func (l *locator) reset(collector *spool.Collector) {
 	l.grid = append(l.grid[:0], emptyRow[:l.width]...)
 }
 
-func (t *Table) entry(prefix PrefixID, session, addPath uint32) EntryID {
-	key := entryKey{prefix, session, addPath}
-	if column := session - t.first; column < t.width && key.addPath == 0 {
-		cell := &t.grid[int(key.prefix)*int(t.width)+int(column)]
-		if *cell == 0 {
-			*cell = t.addEntry(key)
+// locate finds the entry and the prefix of the first of some targets, which has a size in bytes.
+func (t *Table) locate(targets spool.Targets, session uint32) (_ EntryID, _ *Prefix, size int) {
+	if key, whole := targets.Key(); whole { // Most routes have been there before.
+		prefix := PrefixID(t.prefixIndex.find(key).value)
+		if cell := t.cell(prefix, session); cell != nil && *cell != 0 {
+			return *cell, &t.Prefixes[prefix], spool.KeyBytes
 		}
-		return *cell
 	}
-	id := t.others[key]
-	if id == 0 {
-		id = t.addEntry(key)
-		t.others[key] = id
-	}
-	return id
+	target, rest := targets.Next()
+	prefix := t.prefix(target.Prefix)
+	return t.entry(prefix, session, target.PathID), &t.Prefixes[prefix], len(targets) - len(rest)
 }
 
-func (t *Table) addEntry(key entryKey) EntryID {
+// cell is nil for a session that the grid has no room for.
+func (l *locator) cell(prefix PrefixID, session uint32) *EntryID {
+	if column := session - l.first; column < l.width {
+		return &l.grid[int(prefix)*int(l.width)+int(column)]
+	}
+	return nil
+}
+
+// entry adds the entry if it is new.
+func (t *Table) entry(prefix PrefixID, session, addPath uint32) EntryID {
 	id := EntryID(len(t.Entries))
-	prefix := &t.Prefixes[key.prefix]
-	session := &t.sessions[key.session]
+	switch cell, key := t.cell(prefix, session), (entryKey{prefix, session, addPath}); {
+	case cell != nil && addPath == 0 && *cell != 0:
+		return *cell
+	case cell != nil && addPath == 0:
+		*cell = id
+	case t.others[key] != 0:
+		return t.others[key]
+	default:
+		t.others[key] = id
+	}
+	ofPrefix := &t.Prefixes[prefix].Entries
+	ofSession := &t.sessions[session].entries
 	entry := scratch.Extend(&t.Entries)
-	entry.Prefix = key.prefix
-	entry.Session = key.session
-	entry.AddPath = key.addPath
-	entry.Next = prefix.Entries
-	entry.nextOfSession = session.entries
-	prefix.Entries = id
-	session.entries = id
+	entry.Prefix = prefix
+	entry.Session = session
+	entry.AddPath = addPath
+	entry.Next = *ofPrefix
+	entry.nextOfSession = *ofSession
+	*ofPrefix = id
+	*ofSession = id
 	return id
 }
 

@@ -20,6 +20,9 @@ type Source struct {
 	Role    uint8 // of the peer when it sent the path, as RFC 9234 numbers them
 }
 
+// Family is 0 for IPv4 and 1 for IPv6.
+func (s Source) Family() int { return spool.Prefix{IPv6: s.IPv6}.Family() }
+
 // A Path is what a PathID stands for.
 type Path struct {
 	Source
@@ -51,24 +54,30 @@ func (p *paths) reset() {
 	p.index.reset()
 }
 
-func (p *paths) attributes(id PathID) spool.Attributes {
-	path := &p.list[id]
+func (p *paths) content(path *Path) spool.Attributes {
 	return p.arena[path.offset : path.offset+path.length]
 }
 
-// locate finds the cell of a path. Paths whose hashes collide take the next keys.
-func (p *paths) locate(from Source, attributes spool.Attributes) (*cell, uint64) {
-	for key := xxh3.Hash(attributes) + uint64(from.Session)<<20; ; key++ {
+// intern numbers a path, and reports whether it is new. Paths whose hashes collide take the next keys.
+func (p *paths) intern(from Source, attributes spool.Attributes) (_ PathID, isNew bool) {
+	for key := keyOf(from, attributes); ; key++ {
 		c := p.index.find(key)
-		path := &p.list[c.value]
-		if c.value == 0 || path.Source == from && string(p.attributes(PathID(c.value))) == string(attributes) {
-			return c, key
+		if c.value == 0 {
+			id := p.add(from, attributes)
+			p.index.fill(c, key, uint32(id))
+			return id, true
+		}
+		if path := &p.list[c.value]; path.Source == from && string(p.content(path)) == string(attributes) {
+			return PathID(c.value), false
 		}
 	}
 }
 
-// add numbers a path for which locate found an empty cell.
-func (p *paths) add(c *cell, key uint64, from Source, attributes spool.Attributes) (id PathID) {
+func keyOf(from Source, attributes spool.Attributes) uint64 {
+	return xxh3.Hash(attributes) + uint64(from.Session)<<20
+}
+
+func (p *paths) add(from Source, attributes spool.Attributes) (id PathID) {
 	if last := len(p.free) - 1; last >= 0 {
 		id = p.free[last]
 		p.free = p.free[:last]
@@ -81,7 +90,6 @@ func (p *paths) add(c *cell, key uint64, from Source, attributes spool.Attribute
 	path.offset = uint32(len(p.arena))
 	path.length = uint32(len(attributes))
 	p.arena = scratch.Append(p.arena, attributes...)
-	p.index.fill(c, key, uint32(id))
 	return id
 }
 
@@ -95,7 +103,7 @@ func (p *paths) sweep(forget func(PathID)) {
 			p.free = append(p.free, PathID(id))
 		} else if path.used() {
 			offset := uint32(len(kept))
-			kept = append(kept, p.attributes(PathID(id))...)
+			kept = append(kept, p.content(path)...)
 			path.offset = offset
 		}
 	}
@@ -105,8 +113,11 @@ func (p *paths) sweep(forget func(PathID)) {
 	p.index.reset()
 	for id, path := range p.list {
 		if path.used() {
-			c, key := p.locate(path.Source, p.attributes(PathID(id)))
-			p.index.fill(c, key, uint32(id))
+			key := keyOf(path.Source, p.content(&path))
+			for p.index.find(key).value != 0 {
+				key++
+			}
+			p.index.fill(p.index.find(key), key, uint32(id))
 		}
 	}
 	p.sweepAt = max(minSweep, 2*p.index.count)

@@ -103,7 +103,8 @@ func (t *Table) restoreEntry(id EntryID, old *Entry, paths []PathID) {
 	if old.Path != 0 {
 		entry.Previous = paths[old.Previous]
 		t.paths.list[entry.Previous].holders++
-		t.open(id, paths[old.Path])
+		t.hold(entry, &t.Prefixes[entry.Prefix], paths[old.Path])
+		t.watcher.Open(id)
 	}
 }
 

@@ -108,11 +108,13 @@ type Table struct {
 type session struct {
 	entries   EntryID
 	live      uint32
-	dumped    PathID  // of its latest table entry
-	serial    uint64  // of that entry; 0 if the path may be gone
-	opened    int64   // the time of its latest OPEN
-	role      uint8   // of its current life
-	spokenFor [2]bool // by family, while a dump ends
+	dumped    PathID   // of its latest table entry
+	from      Source   // of that path
+	serial    uint64   // of that entry; 0 if the path may be gone
+	firstDump [2]int64 // see spool.Session
+	opened    int64    // the time of its latest OPEN
+	role      uint8    // of its current life
+	spokenFor [2]bool  // by family, while a dump ends
 }
 
 // NewTable replays the spool files in dir.
@@ -127,7 +129,7 @@ func (t *Table) Close() { t.reader.Close() }
 func (t *Table) Path(id PathID) *Path { return &t.paths.list[id] }
 
 // Attributes is a path's content, valid until the next change to the table.
-func (t *Table) Attributes(id PathID) spool.Attributes { return t.paths.attributes(id) }
+func (t *Table) Attributes(id PathID) spool.Attributes { return t.paths.content(t.Path(id)) }
 
 // Replay builds one range of a collector's table, going on from a snapshot if there is one.
 // The routes of the snapshot arrive first, with the times that they had.
@@ -144,6 +146,7 @@ func (t *Table) Replay(ctx context.Context, collector, part int, from *Snapshot,
 	for i := range t.collector.Sessions {
 		number := t.collector.FirstSession + i
 		t.setRole(number, t.Catalog.Sessions[number].FirstRole)
+		t.sessions[number].firstDump = t.Catalog.Sessions[number].FirstDump
 	}
 	t.dumps.reset(t.collector.Dumps)
 	t.paths.reset()
@@ -184,16 +187,11 @@ func (t *Table) apply(step *spool.Step) {
 	case spool.Entry:
 		t.enter(step)
 	case spool.Withdraw:
-		for i := range step.Targets {
-			id := t.entry(t.prefix(step.Targets[i].Prefix), step.Session, step.Targets[i].PathID)
-			prefix := &t.Prefixes[t.Entries[id].Prefix]
-			prefix.WithdrawnFirst = prefix.WithdrawnFirst || t.Entries[id].Next == 0 && t.Entries[id].Since == 0
-			t.close(id, Withdrawn, 0)
-		}
+		t.withdraw(step)
 	case spool.Sighted:
 		t.watcher.Sight(step.Sighting)
 	case spool.Spare:
-		for _, target := range step.Targets {
+		for target := range step.Targets.All {
 			t.spare(target.Prefix)
 		}
 	case spool.Up:
@@ -231,33 +229,42 @@ func (t *Table) setRole(session uint32, announced uint8) {
 
 func (t *Table) announce(step *spool.Step) {
 	t.sweep()
-	from := Source{Session: step.Session, Role: t.sessions[step.Session].role}
-	var path PathID
-	for i := range step.Targets {
-		target := &step.Targets[i]
-		id := t.entry(t.prefix(target.Prefix), step.Session, target.PathID)
-		if path == 0 || from.IPv6 != target.Prefix.IPv6 {
-			from.IPv6 = target.Prefix.IPv6
-			path = t.intern(from, step.Attributes)
+	var paths [2]PathID // by family
+	for at := 0; at < len(step.Targets); {
+		id, prefix, size := t.locate(step.Targets[at:], step.Session)
+		at += size
+		path := &paths[prefix.Family()]
+		if *path == 0 {
+			*path = t.intern(Source{step.Session, prefix.IPv6, t.sessions[step.Session].role}, step.Attributes)
 		}
-		t.put(id, path, false)
+		t.put(id, *path, false)
+	}
+}
+
+func (t *Table) withdraw(step *spool.Step) {
+	for at := 0; at < len(step.Targets); {
+		id, prefix, size := t.locate(step.Targets[at:], step.Session)
+		at += size
+		prefix.WithdrawnFirst = prefix.WithdrawnFirst || t.Entries[id].Next == 0 && t.Entries[id].Since == 0
+		t.close(id, Withdrawn, 0)
 	}
 }
 
 // enter takes the routes that a table dump has for a prefix. Neighbouring prefixes often share a path.
 func (t *Table) enter(step *spool.Step) {
 	t.sweep()
-	target := &step.Targets[0]
+	target, _ := step.Targets.Next()
 	prefix := t.prefix(target.Prefix)
 	family := target.Prefix.Family()
 	for _, route := range step.Entries {
 		s := &t.sessions[route.Session]
 		from := Source{route.Session, target.Prefix.IPv6, s.role}
-		if s.serial != route.Serial || t.paths.list[s.dumped].Source != from {
+		if s.serial != route.Serial || s.from != from {
 			s.dumped = t.intern(from, route.Attributes)
 			s.serial = route.Serial
+			s.from = from
 		}
-		first := t.Catalog.Sessions[route.Session].FirstDump[family]
+		first := s.firstDump[family]
 		t.put(t.entry(prefix, route.Session, target.PathID), s.dumped, first == 0 || t.dumps.began <= first)
 	}
 }
@@ -283,7 +290,8 @@ func (t *Table) put(id EntryID, path PathID, inDump bool) {
 		prefix.Down = false
 		prefix.peak = 0
 	}
-	t.open(id, path)
+	t.hold(entry, prefix, path)
+	t.watcher.Open(id)
 }
 
 // sweep frees the paths that nothing holds, once there are many.
@@ -298,24 +306,20 @@ func (t *Table) sweep() {
 }
 
 func (t *Table) intern(from Source, attributes spool.Attributes) PathID {
-	c, key := t.paths.locate(from, attributes)
-	if c.value != 0 {
-		return PathID(c.value)
+	id, isNew := t.paths.intern(from, attributes)
+	if isNew {
+		t.watcher.Learn(id)
 	}
-	path := t.paths.add(c, key, from, attributes)
-	t.watcher.Learn(path)
-	return path
+	return id
 }
 
-func (t *Table) open(id EntryID, path PathID) {
-	entry := &t.Entries[id]
-	prefix := &t.Prefixes[entry.Prefix]
+// hold gives a path to an entry of a prefix that has none.
+func (t *Table) hold(entry *Entry, prefix *Prefix, path PathID) {
 	entry.Path = path
 	t.paths.list[path].holders++
 	prefix.Live++
 	prefix.peak = max(prefix.peak, prefix.Live)
 	t.sessions[entry.Session].live++
-	t.watcher.Open(id)
 }
 
 func (t *Table) close(id EntryID, cause Cause, next PathID) {

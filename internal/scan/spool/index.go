@@ -4,6 +4,7 @@ import (
 	"io"
 	"slices"
 
+	"leakscan/internal/raw"
 	"leakscan/internal/scratch"
 )
 
@@ -23,11 +24,11 @@ const maxChunkBytes = 1 << 24
 func (x *indexes) entry(file io.ReaderAt, s *Segment, part int) (entry indexEntry, err error) {
 	if (*x)[s] == nil {
 		if len(*x) == keptIndexes {
-			_, err = file.ReadAt(scratch.Of(&entry), s.Index+int64(part*len(scratch.Of(&entry))))
+			_, err = file.ReadAt(raw.Of(&entry), s.Index+int64(part*len(raw.Of(&entry))))
 			return entry, err
 		}
 		index := make([]indexEntry, Ranges)
-		if _, err = file.ReadAt(scratch.Bytes(index), s.Index); err != nil {
+		if _, err = file.ReadAt(raw.Bytes(index), s.Index); err != nil {
 			return entry, err
 		}
 		if *x == nil {
@@ -51,9 +52,9 @@ func (x *indexes) chunks(file io.ReaderAt, s *Segment, part int) ([]scratch.Exte
 	if astray(entry.others) || entry.others.Packed != 0 {
 		return nil, errCorrupt
 	}
-	chunks := make([]scratch.Extent, 1+int(entry.others.Length)/len(scratch.Of(&entry.first)))
+	chunks := make([]scratch.Extent, 1+int(entry.others.Length)/len(raw.Of(&entry.first)))
 	chunks[0] = entry.first
-	if _, err := file.ReadAt(scratch.Bytes(chunks[1:]), entry.others.Offset); err != nil {
+	if _, err := file.ReadAt(raw.Bytes(chunks[1:]), entry.others.Offset); err != nil {
 		return nil, err
 	}
 	if slices.ContainsFunc(chunks, astray) {

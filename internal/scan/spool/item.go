@@ -60,9 +60,56 @@ func appendWide(items []byte, p Prefix, pathID uint32) []byte {
 	return binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(items, p.High), p.Low)
 }
 
-func wideAt(items []byte) Target {
-	h := headAt(items)
-	high := binary.LittleEndian.Uint64(items[wordBytes:])
-	low := binary.LittleEndian.Uint64(items[2*wordBytes:])
-	return Target{Prefix{high, low, uint8(h.length()), h.length()>>8 != 0}, h.session()}
+// A Target is a route's key within its session.
+type Target struct {
+	Prefix Prefix
+	PathID uint32
+}
+
+// Targets are the targets of an item, as the spool holds them.
+type Targets []byte
+
+// targetsEnd is where the targets that start at a place end. That is past the items if the last is cut.
+func targetsEnd(items []byte, at int) int {
+	for at < len(items) {
+		switch first := items[at]; {
+		case first&1 == 1:
+			at += wordBytes
+		case head(first).tag() == tagWide:
+			at += wideBytes
+		default:
+			return at
+		}
+	}
+	return at
+}
+
+// Key is that of the first target, if a Key says all of it. The rest follow after KeyBytes.
+func (t Targets) Key() (_ uint64, whole bool) {
+	key := binary.LittleEndian.Uint64(t)
+	return key, key&1 == 1
+}
+
+// KeyBytes is the size of a target that is only a Key.
+const KeyBytes = wordBytes
+
+// Next splits off the first target.
+func (t Targets) Next() (Target, Targets) {
+	if key, whole := t.Key(); whole {
+		return Target{Prefix: prefixOfKey(key)}, t[KeyBytes:]
+	}
+	h := headAt(t)
+	high := binary.LittleEndian.Uint64(t[wordBytes:])
+	low := binary.LittleEndian.Uint64(t[2*wordBytes:])
+	return Target{Prefix{high, low, uint8(h.length()), h.length()>>8 != 0}, h.session()}, t[wideBytes:]
+}
+
+// All yields each target.
+func (t Targets) All(yield func(Target) bool) {
+	for len(t) > 0 {
+		var target Target
+		if target, t = t.Next(); !yield(target) {
+			return
+		}
+	}
 }

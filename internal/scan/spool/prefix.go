@@ -31,8 +31,7 @@ func PrefixOf(p netip.Prefix) Prefix {
 		a := addr.As4()
 		return Prefix{High: uint64(binary.BigEndian.Uint32(a[:])) << 32, Bits: uint8(p.Bits())}
 	}
-	var a [16]byte
-	_, _ = p.Addr().AppendBinary(a[:0]) // As16 would stall on its copy.
+	a := p.Addr().As16()
 	return Prefix{binary.BigEndian.Uint64(a[:8]), binary.BigEndian.Uint64(a[8:]), uint8(p.Bits()), true}
 }
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"leakscan/internal/input/facts"
-	"leakscan/internal/scratch"
+	"leakscan/internal/raw"
 	"leakscan/mrtread"
 )
 
@@ -43,7 +43,7 @@ func (w *segmentWriter) sight(attrs *mrtread.Attributes, time int64) {
 		if recent := &s.recent[key*0x9E3779B97F4A7C15>>49]; *recent != key {
 			*recent = key
 			s.current = Sighting{s.hops[at], s.hops[at+1], community & 0xFFFF}
-			w.begin(tagSighting, time, 0, scratch.Of(&s.current))
+			w.begin(tagSighting, time, 0, raw.Of(&s.current))
 			w.start(&w.ranges[rangeOfBlock(uint64(s.current.Sender))])
 		}
 	}

@@ -29,7 +29,7 @@ func replay(t testing.TB, dir string, catalog *spool.Catalog) (steps string, err
 	defer r.Close()
 	err = r.Replay(t.Context(), catalog.SegmentsOf(0), spool.PrefixOf(archive.Prefix).Range(), func(s *spool.Step) {
 		steps += fmt.Sprint((s.Op-spool.Announce)/2, "@", s.Time/1e6-archive.Start)
-		for _, target := range s.Targets {
+		for target := range s.Targets.All {
 			steps += " " + target.Prefix.Netip().String()
 		}
 		show := func(a spool.Attributes) { steps += fmt.Sprint(" ", a.Path(), a.AppendSignals(nil)) }
@@ -119,7 +119,8 @@ func TestEveryTableEntryIsReplayedWithItsOwnPath(t *testing.T) {
 				for i := 0; s.Op == spool.Entry && i < len(s.Entries); i++ {
 					peer := catalog.Sessions[s.Entries[i].Session].Peer.ASN
 					hops := s.Entries[i].Attributes.Path().AppendHops(nil)
-					got[fmt.Sprint(peer, s.Targets[0].Prefix.Netip(), hops)] = true
+					target, _ := s.Targets.Next()
+					got[fmt.Sprint(peer, target.Prefix.Netip(), hops)] = true
 				}
 			}))
 		}

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/gob"
 
+	"leakscan/internal/raw"
 	"leakscan/internal/scratch"
 )
 
@@ -182,7 +183,7 @@ func (w *segmentWriter) finish(segment *Segment, roster *roster) error {
 		b := &w.ranges[r]
 		w.cut(b)
 		if len(b.chunks) > 0 {
-			index[r] = indexEntry{b.chunks[0], store.AddPlain(scratch.Bytes(b.chunks[1:]))}
+			index[r] = indexEntry{b.chunks[0], store.AddPlain(raw.Bytes(b.chunks[1:]))}
 			b.chunks = b.chunks[:0]
 		}
 	}
@@ -192,7 +193,7 @@ func (w *segmentWriter) finish(segment *Segment, roster *roster) error {
 	}
 	segment.Spool = store.Name()
 	segment.Roster = store.Add(encoded.Bytes())
-	segment.Index = store.AddPlain(scratch.Bytes(index[:])).Offset
+	segment.Index = store.AddPlain(raw.Bytes(index[:])).Offset
 	if w.owner.idle == nil {
 		clear(w.sightings.recent[:])
 		w.time = 0

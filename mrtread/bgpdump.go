@@ -13,20 +13,19 @@ import (
 //	SOURCE|[INDEX|]TIME|W|PEER|ASN|PREFIX[|PATH ID]
 //	SOURCE|[INDEX|]TIME|A or B|PEER|ASN|PREFIX|[PATH ID|]ATTRIBUTES...
 func (t *textReader) bgpdump(line []byte) bool {
-	const upToPeer = 6
-	fields := t.split(line, upToPeer)
-	if len(fields) == upToPeer && len(fields[2]) > 0 && fields[2][0] <= '9' {
-		fields = t.split(line, upToPeer+1)
-		fields[1] = fields[0]
-		fields = fields[1:]
+	f := &t.fields
+	f.split(line)
+	at := 1 // the time
+	if f.count > 2 && len(f.at(2)) > 0 && f.at(2)[0] <= '9' {
+		at++
 	}
-	if len(fields) < upToPeer {
+	if f.count < at+5 {
 		return t.fail(badLine)
 	}
-	addPath, validSource := t.readSource(fields[0])
-	brief, validTime := t.readBGPDumpTime(fields[1])
-	if !validSource || !validTime || !t.readPeer(fields[3], fields[4]) ||
-		!t.bgpdumpEvent(fields[2], fields[5], addPath, brief) {
+	addPath, validSource := t.readSource(f.first())
+	brief, validTime := t.readBGPDumpTime(f.at(at))
+	if !validSource || !validTime || !t.readPeer(f.at(at+2), f.at(at+3)) ||
+		!t.bgpdumpEvent(f.at(at+1), at+4, addPath, brief) {
 		return t.fail(badLine)
 	}
 	return true
@@ -55,8 +54,14 @@ func (t *textReader) readSource(name []byte) (addPath, valid bool) {
 
 // readBGPDumpTime also reports whether the time is that of -M, whose lines end at the origin.
 func (t *textReader) readBGPDumpTime(text []byte) (brief, valid bool) {
+	if len(text) > 0 && string(text) == string(t.timeText) {
+		t.record.Time = t.time
+		return false, true
+	}
 	t.record.Time, valid = parseTime(text)
 	if valid {
+		t.time = t.record.Time
+		t.timeText = append(t.timeText[:0], text...)
 		return false, true
 	}
 	moment, err := time.Parse("01/02/06 15:04:05", string(text[:min(len(text), maxName)]))
@@ -64,9 +69,12 @@ func (t *textReader) readBGPDumpTime(text []byte) (brief, valid bool) {
 	return true, err == nil && t.record.Time >= 0
 }
 
-func (t *textReader) bgpdumpEvent(letter, text []byte, addPath, brief bool) bool {
+// bgpdumpEvent reads the fields after the peer, which start at an index.
+func (t *textReader) bgpdumpEvent(letter []byte, at int, addPath, brief bool) bool {
 	c := &t.record
-	first, rest, _ := bytes.Cut(text, []byte{'|'})
+	f := &t.fields
+	first := f.at(at)
+	at++
 	if string(letter) == "B" && c.Time%second == 0 {
 		t.repeats.follow(uint32(c.Time / second))
 	} else {
@@ -74,7 +82,7 @@ func (t *textReader) bgpdumpEvent(letter, text []byte, addPath, brief bool) bool
 	}
 	if string(letter) == "STATE" {
 		oldState, validOld := parseNumber(first)
-		newState, validNew := parseNumber(rest)
+		newState, validNew := parseNumber(f.from(at))
 		c.Kind = StateChange
 		c.OldState = uint16(oldState)
 		c.NewState = uint16(newState)
@@ -86,25 +94,29 @@ func (t *textReader) bgpdumpEvent(letter, text []byte, addPath, brief bool) bool
 		t.prefix = first
 	}
 	if valid && addPath {
-		first, rest, _ = bytes.Cut(rest, []byte{'|'})
-		route.PathID, valid = parseNumber(first)
+		if at == f.count {
+			return false
+		}
+		route.PathID, valid = parseNumber(f.at(at))
+		at++
 	}
 	switch {
 	case !valid:
 		return false
 	case string(letter) == "W":
-		return len(rest) == 0 && t.withdraw(route)
+		return len(f.from(at)) == 0 && t.withdraw(route)
 	case string(letter) == "A":
 		c.Kind = Update
-		return t.bgpdumpAttributes(rest, prefix, brief) && t.announce(route)
+		return t.bgpdumpAttributes(at, prefix, brief) && t.announce(route)
 	case string(letter) != "B":
 		return false
 	}
-	return t.bgpdumpEntry(route, rest, brief)
+	return t.bgpdumpEntry(route, at, brief)
 }
 
-func (t *textReader) bgpdumpEntry(route NLRI, rest []byte, brief bool) bool {
+func (t *textReader) bgpdumpEntry(route NLRI, at int, brief bool) bool {
 	c := &t.record
+	rest := t.fields.from(at)
 	if !route.HasPathID && t.repeats.has(c.Session, rest) {
 		c.Kind = RIBRepeats
 		c.Announced = append(c.Announced, route)
@@ -112,7 +124,7 @@ func (t *textReader) bgpdumpEntry(route NLRI, rest []byte, brief bool) bool {
 		return true
 	}
 	c.Kind = RIBEntry
-	if !t.bgpdumpAttributes(rest, route.Prefix, brief) {
+	if !t.bgpdumpAttributes(at, route.Prefix, brief) {
 		return false
 	}
 	t.announce(route)
@@ -120,42 +132,49 @@ func (t *textReader) bgpdumpEntry(route NLRI, rest []byte, brief bool) bool {
 	return true
 }
 
-// bgpdumpAttributes reads the end of a line. The lines of one update share it.
+// bgpdumpAttributes reads a line from a field on. The lines of one update share it.
 //
 //	PATH|ORIGIN|NEXT HOP|LOCAL_PREF|MED|COMMUNITIES|[LARGE|]AG or NAG|AGGREGATOR|[UNKNOWN|]
-func (t *textReader) bgpdumpAttributes(tail []byte, prefix netip.Prefix, brief bool) bool {
-	const communitiesAt, mostFields = 5, 11
+func (t *textReader) bgpdumpAttributes(at int, prefix netip.Prefix, brief bool) bool {
+	const path, origin, nextHop, localPref, med, communities, mostAttributes = 0, 1, 2, 3, 4, 5, 11
+	f := &t.fields
+	tail := f.from(at)
 	shape := tailShape{t.record.Kind, prefix.Addr().Is4()}
 	if len(tail) > 0 && shape == t.tailShape && bytes.Equal(tail, t.tail) {
 		return true
 	}
-	fields := t.split(tail, mostFields)
 	w := &t.printed
 	w.reset()
-	if brief && len(fields) == 2 {
-		w.origin(fields[1])
-		w.path(fields[0])
+	if brief && f.count == at+2 {
+		w.origin(f.at(at + origin))
+		w.path(f.at(at + path))
 		w.nextHop(nil, prefix, shape.kind)
 		return t.setAttributes()
 	}
-	atomicAt := communitiesAt
-	for atomicAt < len(fields) && string(fields[atomicAt]) != "NAG" && string(fields[atomicAt]) != "AG" {
-		atomicAt++
+	atomic := at + communities
+	for atomic < f.count && string(f.at(atomic)) != "NAG" && string(f.at(atomic)) != "AG" {
+		atomic++
 	}
-	if atomicAt+2 >= len(fields) || len(fields[len(fields)-1]) > 0 {
+	if atomic+2 >= f.count || f.count > at+mostAttributes || len(f.at(f.count-1)) > 0 {
 		return false
 	}
-	w.origin(fields[1])
-	w.path(fields[0])
-	w.nextHop(fields[2], prefix, shape.kind)
-	w.number(flagOptional, attrMED, fields[4])
-	w.number(flagTransitive, attrLocalPref, fields[3])
-	if string(fields[atomicAt]) == "AG" {
+	w.origin(f.at(at + origin))
+	w.path(f.at(at + path))
+	w.nextHop(f.at(at+nextHop), prefix, shape.kind)
+	w.number(flagOptional, attrMED, f.at(at+med))
+	w.number(flagTransitive, attrLocalPref, f.at(at+localPref))
+	if string(f.at(atomic)) == "AG" {
 		w.add(flagTransitive, attrAtomic)
 	}
-	w.aggregator(fields[atomicAt+1])
-	w.communities(fields[communitiesAt:atomicAt]...)
-	w.unknown(fields[atomicAt+2])
+	w.aggregator(f.at(atomic + 1))
+	lists := make([][]byte, 0, mostAttributes-communities)
+	for i := at + communities; i < atomic; i++ {
+		lists = append(lists, f.at(i))
+	}
+	w.communities(lists...)
+	if unknown := f.at(atomic + 2); len(unknown) > 0 {
+		w.unknown(unknown)
+	}
 	if !t.setAttributes() {
 		return false
 	}

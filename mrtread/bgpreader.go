@@ -26,50 +26,54 @@ var stateNames = []string{
 //	R or U|TYPE|TIME|PROJECT|COLLECTOR|[ROUTER|ROUTER'S ADDRESS|]PEER'S ASN|...
 func (t *textReader) bgpreader(line []byte) bool {
 	const peerAt1, peerAt2 = 5, 7
-	fields := t.split(line, peerAt2+readerFields+1)
-	letter := string(fields[1])
+	f := &t.fields
+	f.split(line)
+	letter := string(f.at(1))
 	if letter == "B" || letter == "M" || letter == "E" {
-		return t.bgpreaderControl(fields)
+		return t.bgpreaderControl()
 	}
-	if len(fields) < peerAt1+readerFields {
+	if f.count < peerAt1+readerFields {
 		return t.fail(badLine)
 	}
-	collector := fields[4]
-	element := fields[peerAt1:]
-	if len(fields) >= peerAt2+readerFields {
-		element = fields[peerAt2:]
-		if router := fields[5]; len(router) > 0 { // Each router behind a BMP collector has its own peers.
+	collector := f.at(4)
+	at := peerAt1
+	if f.count >= peerAt2+readerFields {
+		at = peerAt2
+		if router := f.at(5); len(router) > 0 { // Each router behind a BMP collector has its own peers.
 			collector = slices.Concat(collector, []byte{'/'}, router)
 		}
 	}
 	var validTime bool
-	t.record.Time, validTime = parseTime(fields[2])
+	t.record.Time, validTime = parseTime(f.at(2))
 	if t.record.Time%second != 0 {
 		t.record.Type = TypeBGP4MPET
 	}
-	if !validTime || !t.readPeer(element[readerPeerAddr], element[readerPeerASN]) ||
-		!t.bgpreaderElement(letter, element) || !t.readCollector(collector) {
+	if !validTime || !t.readPeer(f.at(at+readerPeerAddr), f.at(at+readerPeerASN)) ||
+		!t.bgpreaderElement(letter, at) || !t.readCollector(collector) {
 		return t.fail(badLine)
 	}
 	return true
 }
 
 // bgpreaderControl reads a line on a whole record of the archive, whose status is the last field but one.
-func (t *textReader) bgpreaderControl(fields [][]byte) bool {
-	if len(fields) < 6 {
+func (t *textReader) bgpreaderControl() bool {
+	f := &t.fields
+	if f.count < 6 {
 		return t.fail(badLine)
 	}
-	if status := string(fields[len(fields)-2]); status == "R" || status == "S" {
+	if status := string(f.at(f.count - 2)); status == "R" || status == "S" {
 		t.damage(corruptSource)
 	}
 	return false
 }
 
-func (t *textReader) bgpreaderElement(letter string, fields [][]byte) bool {
+// bgpreaderElement takes the index of the peer's ASN among the fields.
+func (t *textReader) bgpreaderElement(letter string, at int) bool {
+	f := &t.fields
 	c := &t.record
 	if letter == "S" {
-		oldState := slices.Index(stateNames, string(fields[readerOldState]))
-		newState := slices.Index(stateNames, string(fields[readerNewState]))
+		oldState := slices.Index(stateNames, string(f.at(at+readerOldState)))
+		newState := slices.Index(stateNames, string(f.at(at+readerNewState)))
 		c.Kind = StateChange
 		c.OldState = uint16(oldState)
 		c.NewState = uint16(newState)
@@ -78,7 +82,7 @@ func (t *textReader) bgpreaderElement(letter string, fields [][]byte) bool {
 		}
 		return oldState >= 0 && newState > 0
 	}
-	prefix, valid := parsePrefix(fields[readerPrefix])
+	prefix, valid := parsePrefix(f.at(at + readerPrefix))
 	switch {
 	case !valid:
 		return false
@@ -94,8 +98,8 @@ func (t *textReader) bgpreaderElement(letter string, fields [][]byte) bool {
 	}
 	w := &t.printed
 	w.reset()
-	w.path(fields[readerPath])
-	w.nextHop(fields[readerNextHop], prefix, c.Kind)
-	w.communities(fields[readerCommunities])
+	w.path(f.at(at + readerPath))
+	w.nextHop(f.at(at+readerNextHop), prefix, c.Kind)
+	w.communities(f.at(at + readerCommunities))
 	return t.setAttributes() && t.announce(NLRI{Prefix: prefix})
 }

@@ -209,11 +209,6 @@ func (r *Reader) setPeer(addr []byte, asn uint32) {
 	r.record.Session = recent.session
 }
 
-func (r *Reader) setPeerAddr(addr netip.Addr, asn uint32) {
-	wire := addr.As16()
-	r.setPeer(wire[16-addr.BitLen()/8:], asn)
-}
-
 func (r *Reader) session(peer Peer) int {
 	session, seen := r.sessions[peer]
 	if !seen {

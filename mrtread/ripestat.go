@@ -127,7 +127,7 @@ func (t *textReader) readRIPEstat(u *ripestatUpdate) bool {
 		asn = hops[0]
 		t.ripestat.peerASNs[u.Attrs.SourceID] = asn
 	}
-	t.setPeerAddr(addr, asn)
+	t.setPeer(addr.AsSlice(), asn)
 	return true
 }
 

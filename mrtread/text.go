@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/zeebo/xxh3"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -92,9 +93,11 @@ type textReader struct {
 	text     framer          // its window starts with the current line
 	ripestat *ripestatReader // in its place for RIPEstat, whose answers are not lines
 
-	fields     [][]byte
+	fields     fields // of the current line
 	printed    attributeWriter
-	peer       []byte // the address and ASN that Record.Peer was read from
+	peers      [256]printedPeer // by a hash of the address
+	time       int64            // the latest in Unix seconds that bgpdump printed
+	timeText   []byte
 	tail       []byte // the text that Record.Attrs was read from
 	tailShape  tailShape
 	prefix     []byte            // that of the current line, if the next ones may be joined to it
@@ -222,36 +225,27 @@ func (t *textReader) endText(err error) {
 	}
 }
 
-// split cuts a line at its bars into at most so many fields, of which the last holds the rest.
-func (t *textReader) split(line []byte, most int) [][]byte {
-	fields := t.fields[:0]
-	for len(fields) < most-1 {
-		at := bytes.IndexByte(line, '|')
-		if at < 0 {
-			break
-		}
-		fields = append(fields, line[:at])
-		line = line[at+1:]
-	}
-	fields = append(fields, line)
-	t.fields = fields
-	return fields
+// A printedPeer is a peer with the text that it was read from.
+type printedPeer struct {
+	addr, asn string
+	Peer
+	session int
 }
 
-// readPeer names the record's peer. Most lines have the same one as the line before.
+// readPeer names the record's peer. Most lines have one that others had before.
 func (t *textReader) readPeer(addrText, asnText []byte) bool {
-	split := len(addrText)
-	if len(t.peer) > split && t.peer[split] == '|' && bytes.Equal(t.peer[:split], addrText) &&
-		bytes.Equal(t.peer[split+1:], asnText) {
-		return true
+	recent := &t.peers[uint8(xxh3.Hash(addrText))]
+	if recent.addr != string(addrText) || recent.asn != string(asnText) || len(addrText) == 0 {
+		addr, validAddr := parseAddr(addrText)
+		asn, validASN := parseASN(asnText)
+		if !validAddr || !validASN {
+			return false
+		}
+		*recent = printedPeer{string(addrText), string(asnText), Peer{addr, asn}, t.session(Peer{addr, asn})}
 	}
-	addr, validAddr := parseAddr(addrText)
-	asn, validASN := parseASN(asnText)
-	if !validAddr || !validASN {
-		return false
-	}
-	t.setPeerAddr(addr, asn)
-	t.peer = append(append(append(t.peer[:0], addrText...), '|'), asnText...)
+	t.record.Peer = recent.Peer
+	t.record.Session = recent.session
+	t.printed.peer = recent
 	return true
 }
 

@@ -6,6 +6,9 @@ import (
 	"encoding/hex"
 	"math"
 	"net/netip"
+	"strings"
+
+	"leakscan/internal/raw"
 )
 
 // The flags of path attributes (RFC 4271, 4.3).
@@ -18,7 +21,8 @@ const (
 type attributeWriter struct {
 	wire    []byte
 	large   []byte
-	refused bool // some value could not be read
+	refused bool         // some value could not be read
+	peer    *printedPeer // the latest, which is the next hop of most routes
 }
 
 // reset starts after what was written, since records that were decoded ahead may have views of that.
@@ -52,10 +56,14 @@ func (w *attributeWriter) add(flags, code byte, value ...byte) {
 	w.close(start)
 }
 
+func (w *attributeWriter) add32(flags, code byte, value uint32) {
+	w.wire = binary.BigEndian.AppendUint32(append(w.wire, flags|flagLongAttribute, code, 0, 4), value)
+}
+
 func (w *attributeWriter) origin(name []byte) {
 	for value, known := range [...]string{"IGP", "EGP", "INCOMPLETE"} {
-		if bytes.EqualFold(name, []byte(known)) {
-			w.add(flagTransitive, attrOrigin, byte(value))
+		if len(name) == len(known) && (string(name) == known || strings.EqualFold(raw.String(name), known)) {
+			w.wire = append(w.wire, flagTransitive|flagLongAttribute, attrOrigin, 0, 1, byte(value))
 			return
 		}
 	}
@@ -64,10 +72,13 @@ func (w *attributeWriter) origin(name []byte) {
 
 // number leaves out a 0, which is what bgpdump prints for an attribute that is absent.
 func (w *attributeWriter) number(flags, code byte, text []byte) {
+	if string(text) == "0" {
+		return
+	}
 	value, valid := parseNumber(text)
 	w.require(valid)
 	if value != 0 {
-		w.add(flags, code, byte(value>>24), byte(value>>16), byte(value>>8), byte(value))
+		w.add32(flags, code, value)
 	}
 }
 
@@ -76,21 +87,27 @@ func (w *attributeWriter) path(text []byte) {
 	start := w.open(flagTransitive, attrPath)
 	path := pathBuilder{wire: w.wire}
 	kind := byte(segmentSequence)
-	for len(text) > 0 && !w.refused {
-		asn, length := leadingNumber(text)
+	for at := 0; at < len(text) && !w.refused; {
+		asn, length := leadingNumber(text[at:])
+		end := at + length
 		switch {
-		case length > 0 && length < len(text) && text[length] == '.':
-			length += 1 + len(text[length+1:]) - len(bytes.TrimLeft(text[length+1:], "0123456789"))
-			dotted, valid := parseASN(text[:length])
+		case length == 0:
+			if text[at] != ' ' && text[at] != ',' {
+				kind = w.bracket(text[at], kind)
+				path.endSegment()
+			}
+			at++
+			continue
+		case end == len(text) || text[end] == ' ':
+			end++
+		case text[end] == '.':
+			end = len(text) - len(bytes.TrimLeft(text[end+1:], "0123456789"))
+			var valid bool
+			asn, valid = parseASN(text[at:end])
 			w.require(valid)
-			path.add(kind, dotted)
-		case length > 0:
-			path.add(kind, asn)
-		case text[0] != ' ' && text[0] != ',':
-			kind = w.bracket(text[0], kind)
-			path.endSegment()
 		}
-		text = text[max(length, 1):]
+		path.add(kind, asn)
+		at = end
 	}
 	w.require(kind == segmentSequence)
 	w.wire = path.wire
@@ -115,16 +132,20 @@ func (w *attributeWriter) bracket(bracket, current byte) byte {
 // nextHop writes the next hop of the routes of a prefix's family. For a table entry MP_REACH_NLRI
 // holds nothing else (RFC 6396, 4.3.4).
 func (w *attributeWriter) nextHop(text []byte, prefix netip.Prefix, kind Kind) {
-	hop, valid := parseAddr(text)
-	if len(text) == 0 || string(text) == "255.255.255.255" {
-		hop = netip.Addr{}
-	} else {
+	var hop netip.Addr
+	switch {
+	case len(text) == 0 || string(text) == "255.255.255.255":
+	case w.peer != nil && string(text) == w.peer.addr:
+		hop = w.peer.Addr
+	default:
+		var valid bool
+		hop, valid = parseAddr(text)
 		w.require(valid)
 	}
 	if prefix.Addr().Is4() && !hop.Is6() {
 		if hop.Is4() {
 			octets := hop.As4()
-			w.add(flagTransitive, attrNextHop, octets[:]...)
+			w.add32(flagTransitive, attrNextHop, be32(octets[:]))
 		}
 		return
 	}
@@ -147,8 +168,8 @@ var wellKnownCommunities = map[string]uint32{
 func (w *attributeWriter) communities(lists ...[]byte) {
 	start := w.open(flagOptional|flagTransitive, attrCommunities)
 	for _, list := range lists {
-		for len(list) > 0 && !w.refused {
-			list = w.community(list)
+		for at := 0; at < len(list) && !w.refused; {
+			at += w.community(list[at:]) + len(" ")
 		}
 	}
 	w.close(start)
@@ -160,33 +181,39 @@ func (w *attributeWriter) communities(lists ...[]byte) {
 	}
 }
 
-// community reads the first of a list, and returns the others.
-func (w *attributeWriter) community(list []byte) (rest []byte) {
-	var parts [3]uint32
-	count := 0
-	for more := true; more && count < len(parts); count++ {
-		value, length := leadingNumber(list)
-		if length == 0 {
-			name, rest, _ := bytes.Cut(list, []byte{' '})
-			value, known := wellKnownCommunities[string(name)]
-			w.require(known && count == 0)
-			w.wire = binary.BigEndian.AppendUint32(w.wire, value)
-			return rest
-		}
-		parts[count] = value
-		more = length < len(list) && list[length] == ':'
-		w.require(length == len(list) || list[length] == ' ' || more && count < len(parts)-1)
-		list = list[min(length+1, len(list)):]
+// community reads the first of a list, and returns its length.
+func (w *attributeWriter) community(list []byte) (length int) {
+	first, length := leadingNumber(list)
+	if length == 0 {
+		name, _, _ := bytes.Cut(list, []byte{' '})
+		value, known := wellKnownCommunities[string(name)]
+		w.require(known)
+		w.wire = binary.BigEndian.AppendUint32(w.wire, value)
+		return len(name)
 	}
-	if count == len(parts) {
-		for _, part := range parts {
-			w.large = binary.BigEndian.AppendUint32(w.large, part)
-		}
-		return list
+	second, length := w.nextPart(list, length)
+	if length == len(list) || list[length] == ' ' {
+		w.require(first|second <= math.MaxUint16)
+		w.wire = binary.BigEndian.AppendUint32(w.wire, first<<16|second)
+		return length
 	}
-	w.require(count == 2 && parts[0]|parts[1] <= math.MaxUint16)
-	w.wire = binary.BigEndian.AppendUint32(w.wire, parts[0]<<16|parts[1])
-	return list
+	third, length := w.nextPart(list, length)
+	w.require(length == len(list) || list[length] == ' ')
+	for _, part := range [...]uint32{first, second, third} {
+		w.large = binary.BigEndian.AppendUint32(w.large, part)
+	}
+	return length
+}
+
+// nextPart reads a colon and a number from a place on.
+func (w *attributeWriter) nextPart(community []byte, at int) (_ uint32, end int) {
+	if at < len(community) && community[at] == ':' {
+		if part, length := leadingNumber(community[at+1:]); length > 0 {
+			return part, at + 1 + length
+		}
+	}
+	w.refused = true
+	return 0, at
 }
 
 // aggregator reads an ASN, a space and an address, or nothing.

@@ -21,6 +21,7 @@ type block struct {
 	lines    []byte
 	position int64
 	reader   *textReader
+	numbers  []int // by the number that reader gave it, each session's own; -1 until it has one
 	parsed   chan struct{}
 }
 
@@ -105,6 +106,7 @@ func (t *textReader) finishBlock(b *block, emit func(*Record) bool) bool {
 	}
 	if !regular {
 		b.reader = nil
+		b.numbers = nil
 		defer func(whole framer) { t.text = whole }(t.text)
 		for t.turnTo(b); t.next(); {
 			if !emit(&t.record) {
@@ -118,14 +120,16 @@ func (t *textReader) finishBlock(b *block, emit func(*Record) bool) bool {
 	for what, count := range b.reader.stats.Skipped {
 		t.stats.Skipped[what] += count
 	}
-	t.peer = t.peer[:0]
 	t.repeats.follow(0)
 	for i := range b.records {
 		record := &b.records[i].Record
-		if record.Peer != t.record.Peer {
-			t.setPeerAddr(record.Peer.Addr, record.Peer.ASN)
+		for len(b.numbers) <= record.Session {
+			b.numbers = append(b.numbers, -1)
 		}
-		record.Session = t.record.Session
+		if b.numbers[record.Session] < 0 {
+			b.numbers[record.Session] = t.session(record.Peer)
+		}
+		record.Session = b.numbers[record.Session]
 		if record.Kind == RIBRepeats {
 			record.Repeating[0] = record.Session
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math"
+	"math/bits"
 	"net/netip"
 
 	"leakscan/internal/input/notation"
@@ -16,8 +17,29 @@ func parseNumber(text []byte) (_ uint32, valid bool) {
 	return value, length > 0 && length == len(text)
 }
 
+// inEachByte times a byte fills a word with it. Text is read a word at a time, since a loop over its bytes would
+// be mispredicted at the end of every field.
+const inEachByte = 0x0101010101010101
+
 // leadingNumber reads the digits at the start of a text. The length is 0 if they are no 32-bit number.
 func leadingNumber(text []byte) (_ uint32, length int) {
+	if cap(text) < 8 {
+		return longNumber(text)
+	}
+	digits := binary.LittleEndian.Uint64(text[:8]) ^ '0'*inEachByte
+	others := (digits + (0x80-10)*inEachByte | digits) & (0x80 * inEachByte)
+	if others == 0 {
+		return longNumber(text)
+	}
+	length = min(bits.TrailingZeros64(others)/8, len(text))
+	digits = digits << 8 << (uint(56-8*length) & 63)
+	pairs := digits * (10<<8 + 1) >> 8 & 0x00FF00FF00FF00FF
+	fours := pairs * (100<<16 + 1) >> 16 & 0x0000FFFF0000FFFF
+	return uint32(fours * (10000<<32 + 1) >> 32), length
+}
+
+// longNumber is leadingNumber for any number of digits.
+func longNumber(text []byte) (_ uint32, length int) {
 	value := uint64(0)
 	for length < len(text) && text[length]-'0' <= 9 {
 		value = 10*value + uint64(text[length]-'0')
@@ -66,36 +88,48 @@ func parseAddr(text []byte) (_ netip.Addr, valid bool) {
 
 // parseIPv4 is quicker than netip.ParseAddr, and allows leading zeros.
 func parseIPv4(text []byte) (_ netip.Addr, valid bool) {
-	var addr, octet uint32
-	var dots, digits int
-	for _, letter := range text {
+	addr, length := leadingIPv4(text)
+	return ipv4Of(addr), length > 0 && length == len(text)
+}
+
+// leadingIPv4 reads the address at the start of a text. The length is 0 if there is none.
+func leadingIPv4(text []byte) (addr uint32, length int) {
+	for octets := 1; ; octets++ {
+		octet, digits := leadingNumber(text[length:])
+		addr = addr<<8 | octet
+		length += digits
 		switch {
-		case letter-'0' <= 9 && octet <= math.MaxUint8:
-			octet = 10*octet + uint32(letter-'0')
-			digits++
-		case letter == '.' && digits > 0 && octet <= math.MaxUint8:
-			addr = addr<<8 | octet
-			dots++
-			octet = 0
-			digits = 0
-		default:
-			return netip.Addr{}, false
+		case digits == 0 || octet > math.MaxUint8:
+			return 0, 0
+		case octets == 4:
+			return addr, length
+		case length == len(text) || text[length] != '.':
+			return 0, 0
 		}
+		length++
 	}
+}
+
+func ipv4Of(addr uint32) netip.Addr {
 	var octets [4]byte
-	binary.BigEndian.PutUint32(octets[:], addr<<8|octet)
-	return netip.AddrFrom4(octets), dots == 3 && digits > 0 && octet <= math.MaxUint8
+	binary.BigEndian.PutUint32(octets[:], addr)
+	return netip.AddrFrom4(octets)
 }
 
 // parsePrefix masks the bits past the length in its last byte, which senders may leave set. It
 // refuses bytes after that, since no message has room for them: the length was cut.
 func parsePrefix(text []byte) (_ netip.Prefix, valid bool) {
-	addrText, bitsText, _ := bytes.Cut(text, []byte{'/'})
+	if addr, end := leadingIPv4(text); end > 0 && end < len(text) && text[end] == '/' {
+		length, valid := parseNumber(text[end+1:])
+		masked := addr &^ (math.MaxUint32 >> length)
+		return netip.PrefixFrom(ipv4Of(masked), int(length)), valid && length <= 32 && addr<<((length+7)/8*8) == 0
+	}
+	addrText, lengthText, _ := bytes.Cut(text, []byte{'/'})
 	addr, validAddr := parseAddr(addrText)
-	bits, validBits := parseNumber(bitsText)
-	if !validAddr || !validBits || bits > uint32(addr.BitLen()) {
+	length, validLength := parseNumber(lengthText)
+	if !validAddr || !validLength || length > uint32(addr.BitLen()) {
 		return netip.Prefix{}, false
 	}
-	prefix := netip.PrefixFrom(addr, int(bits)).Masked()
-	return prefix, prefix.Addr() == addr || netip.PrefixFrom(addr, int(bits+7)/8*8).Masked().Addr() == addr
+	prefix := netip.PrefixFrom(addr, int(length)).Masked()
+	return prefix, prefix.Addr() == addr || netip.PrefixFrom(addr, int(length+7)/8*8).Masked().Addr() == addr
 }

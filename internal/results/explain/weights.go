@@ -3,6 +3,7 @@ package explain
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"leakscan/analyzer"
@@ -29,6 +30,9 @@ type Weight struct {
 func Weightiest(e *analyzer.Event) (favouring, against []Weight) {
 	var weights []Weight
 	for _, f := range e.Features {
+		if math.Abs(f.Weight) < leastWeight {
+			continue
+		}
 		at := slices.IndexFunc(event.Features, func(known event.Feature) bool { return known.Name == f.Name })
 		if at >= 0 {
 			weights = append(weights, Weight{f, event.Features[at].Meaning, level(e.Type, f)})
@@ -47,7 +51,7 @@ func level(leakType int, f analyzer.Feature) string {
 
 // heaviest picks among the weights of one sign.
 func heaviest(weights []Weight, sign float64) []Weight {
-	kept := slices.DeleteFunc(slices.Clone(weights), func(w Weight) bool { return sign*w.Weight < leastWeight })
+	kept := slices.DeleteFunc(slices.Clone(weights), func(w Weight) bool { return sign*w.Weight < 0 })
 	slices.SortStableFunc(kept, func(a, b Weight) int { return cmp.Compare(sign*b.Weight, sign*a.Weight) })
 	return kept[:min(len(kept), mostWeights)]
 }

@@ -166,7 +166,8 @@ func (m *Model) describeOtherLinks(f *Vector, s int32) {
 
 func flag(set bool) float32 { return float32(oneIf(set)) }
 
-var smallCounts = func() (table [1 << 12]float32) {
+// smallCounts reach the degree of the largest ASes, which most links end at.
+var smallCounts = func() (table [1 << 14]float32) {
 	for count := range table {
 		table[count] = float32(math.Log1p(float64(count)) / countScale)
 	}

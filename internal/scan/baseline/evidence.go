@@ -112,7 +112,7 @@ type Evidence struct {
 	Arcs        []Arc
 	peers       []uint64             // for each arc, the set of peers that saw it
 	Communities map[Community]uint32 // when each was last seen
-	arcIndex    map[ArcKey]uint32
+	arcIndex    [2]map[uint64]uint32 // by family and link
 }
 
 // A Triplet is the routes that went over an arc and on to a third AS.
@@ -128,6 +128,8 @@ type ArcKey struct {
 	Receiver, Sender uint32
 	Family           uint32 // 0 for IPv4, 1 for IPv6
 }
+
+func (k ArcKey) link() uint64 { return uint64(k.Receiver)<<32 | uint64(k.Sender) }
 
 // An Arc sums the routes of an ArcKey.
 type Arc struct {
@@ -240,6 +242,7 @@ func (e *Evidence) findTriplet(key ArcKey, to uint32) *Triplet {
 func (e *Evidence) grow() {
 	old := e.Triplets
 	e.Triplets = make([]Triplet, 2*len(old))
+	clear(e.Triplets) // A new page that is read before it is written costs two faults.
 	for _, t := range old {
 		if t.Arc != 0 {
 			*e.cell(t.ArcKey, t.To) = t
@@ -249,18 +252,18 @@ func (e *Evidence) grow() {
 
 // findArc returns the number of an arc, from 1, and adds the arc if it is new.
 func (e *Evidence) findArc(key ArcKey) uint32 {
-	if e.arcIndex == nil { // loaded evidence lacks it
-		e.arcIndex = make(map[ArcKey]uint32, len(e.Arcs))
+	if e.arcIndex[0] == nil { // loaded evidence lacks it
+		e.arcIndex = [2]map[uint64]uint32{make(map[uint64]uint32, len(e.Arcs)), {}}
 		for i := range e.Arcs {
-			e.arcIndex[e.Arcs[i].ArcKey] = uint32(i + 1)
+			e.arcIndex[e.Arcs[i].Family][e.Arcs[i].link()] = uint32(i + 1)
 		}
 	}
-	at := e.arcIndex[key]
+	at := e.arcIndex[key.Family][key.link()]
 	if at == 0 {
 		e.Arcs = scratch.Append(e.Arcs, Arc{ArcKey: key})
 		e.peers = append(e.peers, make([]uint64, e.Words)...)
 		at = uint32(len(e.Arcs))
-		e.arcIndex[key] = at
+		e.arcIndex[key.Family][key.link()] = at
 	}
 	return at
 }

@@ -48,7 +48,7 @@ func LoadEvidence(dir string, stored []Stored) (*Evidence, error) {
 			err = sum.addStored(dir, stored[i])
 		}
 	}
-	sum.arcIndex = nil // It is large, and can be made again.
+	clear(sum.arcIndex[:]) // It is large, and can be made again.
 	return sum, err
 }
 

@@ -158,10 +158,12 @@ func (o *observation) tags() (names []string) {
 // Describe puts a tag in words, and says whether it speaks against the event. A tag from a later
 // release is its own description.
 func Describe(name string) (sentence string, doubt bool) {
-	for i, t := range slices.Concat(reasons, doubts) {
-		if t.name == name {
-			return t.sentence, i >= len(reasons)
-		}
+	named := func(t tag) bool { return t.name == name }
+	if at := slices.IndexFunc(reasons, named); at >= 0 {
+		return reasons[at].sentence, false
+	}
+	if at := slices.IndexFunc(doubts, named); at >= 0 {
+		return doubts[at].sentence, true
 	}
 	return name, false
 }

@@ -14,7 +14,7 @@ var emptyRow [maxGridSessions]EntryID
 
 // A locator finds the entry of a route.
 type locator struct {
-	prefixIndex  index
+	prefixIndex  index[uint64]
 	longPrefixes map[spool.Prefix]PrefixID // too long for a key of prefixIndex
 
 	grid         []EntryID // by prefix and session, for routes without a path identifier

@@ -41,7 +41,7 @@ type paths struct {
 	list    []Path
 	arena   []byte
 	spare   []byte
-	index   index
+	index   index[uint32] // by a hash
 	free    []PathID
 	sweepAt int
 }
@@ -73,8 +73,8 @@ func (p *paths) intern(from Source, attributes spool.Attributes) (_ PathID, isNe
 	}
 }
 
-func keyOf(from Source, attributes spool.Attributes) uint64 {
-	return xxh3.Hash(attributes) + uint64(from.Session)<<20
+func keyOf(from Source, attributes spool.Attributes) uint32 {
+	return uint32(xxh3.Hash(attributes)) + from.Session<<12
 }
 
 func (p *paths) add(from Source, attributes spool.Attributes) (id PathID) {

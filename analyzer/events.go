@@ -61,6 +61,7 @@ func (s *Study) score(context.Context, int) error {
 		StandingAfter: s.options.thresholds().StandingAfter,
 		FullFeeds:     inferred.FullFeeds,
 		UpdateBursts:  bursts,
+		Jobs:          s.options.jobs(),
 	}
 	found := against.Events(grouped.Candidates, tallies)
 	out := &scoring{Unfinished: map[int32]uint32{}}

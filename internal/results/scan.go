@@ -87,7 +87,8 @@ type IDSet map[string]bool
 // Has tests the text of the column event_id.
 func (s IDSet) Has(id []byte) bool { return s[string(id)] }
 
-func idsOf(events []*analyzer.Event) IDSet {
+// IDsOf is the set of some events.
+func IDsOf(events []*analyzer.Event) IDSet {
 	ids := make(IDSet, len(events))
 	for _, e := range events {
 		ids[e.ID] = true
@@ -208,7 +209,7 @@ func hasAny[R any](rows iter.Seq2[*R, error]) (bool, error) {
 // Prefixes yields the prefixes of some events. Rows of other events may be among them.
 func (s *Scan) Prefixes(events []*analyzer.Event) iter.Seq2[*LeakedPrefix, error] {
 	if Prefixes.In(s.Dir) {
-		return Prefixes.LoadByText(s.Dir, idsOf(events).Has)
+		return Prefixes.LoadByText(s.Dir, IDsOf(events).Has)
 	}
 	return s.derivePrefixes(events, func(netip.Prefix) bool { return true })
 }
@@ -244,7 +245,7 @@ func (s *Scan) Spread(events []*analyzer.Event, depth int) iter.Seq2[*Branch, er
 // Victims yields the victims of some events. Rows of other events may be among them.
 func (s *Scan) Victims(events []*analyzer.Event) iter.Seq2[*Victim, error] {
 	if Victims.In(s.Dir) {
-		return Victims.LoadByText(s.Dir, idsOf(events).Has)
+		return Victims.LoadByText(s.Dir, IDsOf(events).Has)
 	}
 	return s.deriveVictims(events, func(uint32) bool { return true })
 }

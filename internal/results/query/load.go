@@ -25,13 +25,7 @@ func byID(events []*Event) map[string]*Event {
 	return index
 }
 
-func idsOf(events []*Event) results.IDSet {
-	ids := make(results.IDSet, len(events))
-	for _, e := range events {
-		ids[e.ID] = true
-	}
-	return ids
-}
+func idsOf(events []*Event) results.IDSet { return results.IDsOf(plain(events)) }
 
 // ByScan calls work, on all cores, for each scan that has some of the events.
 func ByScan(events []*Event, work func(scan *results.Scan, events []*Event) error) error {

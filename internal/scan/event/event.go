@@ -9,9 +9,11 @@ package event
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
+	"leakscan/internal/parallel"
 	"leakscan/internal/scan/baseline"
 	"leakscan/internal/scan/detect"
 	"leakscan/internal/scan/spool"
@@ -55,30 +57,32 @@ type Context struct {
 	StandingAfter uint32
 	FullFeeds     [][2]bool           // by session and family
 	UpdateBursts  []spool.UpdateBurst // by session and minute
+	Jobs          int                 // how many goroutines may work; the result does not depend on it
 
 	takeovers takeovers
 }
 
 // Events scores the candidates that were given routes, highest first. It uses up the tallies.
 func (c *Context) Events(candidates []Candidate, tallies Tallies) []Event {
-	var events []Event
-	taken := map[string]int{}
 	c.takeovers = takeoversOf(candidates)
-	for i := range candidates {
-		t := tallies[int32(i)]
-		if t == nil {
-			continue
-		}
-		delete(tallies, int32(i))
+	left := slices.SortedFunc(maps.Values(tallies), func(a, b *Tally) int { return cmp.Compare(a.Candidate, b.Candidate) })
+	clear(tallies)
+	events := make([]Event, len(left))
+	parallel.Each(c.Jobs, len(left), 16, func(i int) {
+		t := left[i]
+		left[i] = nil
 		t.compact()
 		seenBy := c.witnessesOf(t)
-		e := c.describe(&candidates[i], t, seenBy)
-		c.observe(&e, &candidates[i], t, seenBy).score()
-		taken[e.ID]++
-		if taken[e.ID] > 1 {
-			e.ID = fmt.Sprintf("%s%d", e.ID, taken[e.ID])
+		events[i] = c.describe(&candidates[t.Candidate], t, seenBy)
+		c.observe(&events[i], &candidates[t.Candidate], t, seenBy).score()
+	})
+	taken := map[string]int{}
+	for i := range events {
+		id := events[i].ID
+		taken[id]++
+		if taken[id] > 1 {
+			events[i].ID = fmt.Sprintf("%s%d", id, taken[id])
 		}
-		events = append(events, e)
 	}
 	slices.SortFunc(events, func(a, b Event) int {
 		return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(b.Routes, a.Routes), cmp.Compare(a.ID, b.ID))

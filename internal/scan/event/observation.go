@@ -20,6 +20,7 @@ type observation struct {
 
 	feeds         int  // the full feeds that could have seen it, or fewFeeds
 	accused       int  // for type 5, the candidates with its usual origin that began about then, itself among them
+	supplied      bool // a file names a provider or customer of the leaker
 	resent        bool // it is a small part of update bursts from most of its peers
 	standingAfter uint32
 }
@@ -27,6 +28,7 @@ type observation struct {
 func (c *Context) observe(e *Event, candidate *Candidate, t *Tally, seenBy witnesses) *observation {
 	o := &observation{Candidate: candidate, Shares: &t.Shares, event: e, graph: c.Graph(baseline.Seconds(e.Start))}
 	o.standingAfter = c.StandingAfter
+	o.supplied = isSupplied(o.graph, o.Leaker)
 	o.feeds = max(c.fullFeeds(e, t, seenBy.collectors), fewFeeds)
 	if candidate.Class == detect.Reorigination {
 		o.accused = c.takeovers.near(candidate)
@@ -171,9 +173,7 @@ func (o *observation) lost() float64 {
 
 // isSampled reports whether only updates tell of the leaker's links. One that left its cone has been held
 // against that already.
-func (o *observation) isSampled() bool {
-	return !o.LeftCone && !o.Coverage.Dumped && !isSupplied(o.graph, o.Leaker)
-}
+func (o *observation) isSampled() bool { return !o.LeftCone && !o.Coverage.Dumped && !o.supplied }
 
 // linksGuessed grows from 0 to 1 as less was watched.
 func (o *observation) linksGuessed() float64 {

@@ -141,7 +141,7 @@ func (o *observation) unseen() bool {
 
 func (o *observation) sizesGuessed() bool {
 	backed := o.check(1<<verify.Checks-1) > 0
-	return o.Class == detect.Turn && !backed && o.watched() < 1 && !isSupplied(o.graph, o.Leaker)
+	return o.Class == detect.Turn && !backed && o.watched() < 1 && !o.supplied
 }
 
 func (o *observation) tags() (names []string) {

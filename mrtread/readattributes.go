@@ -6,7 +6,7 @@ func (r *Reader) attributes(wire []byte, width int, cut bool) {
 	a := &r.record.Attrs
 	a.wire = wire
 	end, wrong := a.findPlaces()
-	if origin, present := a.Origin(); present && origin > 2 {
+	if origin := a.value(slotOrigin); len(origin) > 0 && origin[0] > 2 {
 		wrong |= 1 << slotOrigin
 	}
 	a.Communities = a.list(slotCommunities, 4, &wrong)

@@ -55,11 +55,14 @@ func shift(path string, out *bufio.Writer, seconds uint32) error {
 	defer file.Close()
 	in := bufio.NewReader(file)
 	header := make([]byte, 12)
+	var body []byte
 	for err == nil {
 		if _, err = io.ReadFull(in, header); err == nil {
 			binary.BigEndian.PutUint32(header, binary.BigEndian.Uint32(header)+seconds)
+			body = append(body[:0], make([]byte, binary.BigEndian.Uint32(header[8:]))...)
+			_, err = io.ReadFull(in, body)
 			_, _ = out.Write(header)
-			_, err = io.CopyN(out, in, int64(binary.BigEndian.Uint32(header[8:])))
+			_, _ = out.Write(body)
 		}
 	}
 	if errors.Is(err, io.EOF) {

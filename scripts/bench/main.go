@@ -137,9 +137,10 @@ func (b *bench) updates(files []string) {
 		c[0].wall, c[1].wall)
 
 	text := filepath.Join(b.dir, "updates.txt")
-	b.run(b.leakscan, "dump", plain, "-o", text)
+	b.run(append([]string{b.leakscan, "dump", "-o", text}, files...)...)
 	c = b.race(b.scan(text))
-	b.report("scan of that text", "# M lines a second", b.routes("out")/1e6/c[0].wall)
+	b.report("scan of the day as text", "# M lines a second (# s); # MiB", b.routes("out")/1e6/c[0].wall, c[0].wall,
+		c[0].mebibytes)
 
 	if copies := b.repeat(plain, 10, 9*time.Hour, unpacked); b.err == nil {
 		c = b.race(b.scan(copies[0]), b.scan(copies...))

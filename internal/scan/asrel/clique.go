@@ -72,30 +72,26 @@ func (t *topology) newContest(candidates []*node) *contest {
 	if t.isInternet || slices.ContainsFunc(t.nodes, carriesIPv4) {
 		family = ipv4
 	}
-	var turns []turn
-	for _, n := range c.candidates {
+	for via, n := range c.candidates {
 		for _, u := range n.turns {
-			if placeOf(u.in^1) >= 0 {
-				turns = append(turns, u)
+			from := placeOf(u.in ^ 1)
+			if from < 0 {
+				continue
 			}
-		}
-	}
-	for _, u := range turns {
-		via := placeOf(u.in)
-		from := placeOf(u.in ^ 1)
-		c.adjacent[via] |= 1 << from
-		c.adjacent[from] |= 1 << via
-		if u.family != family || u.onIn < lasting {
-			continue
-		}
-		if u.proven {
-			c.dumped[via] |= 1 << from
-			c.dumped[from] |= 1 << via
-		}
-		if u.out >= 0 && placeOf(u.out^1) >= 0 {
-			to := placeOf(u.out ^ 1)
-			c.between[from][to] |= 1 << via
-			c.between[to][from] |= 1 << via
+			c.adjacent[via] |= 1 << from
+			c.adjacent[from] |= 1 << via
+			if u.family != family || u.onIn < lasting {
+				continue
+			}
+			if u.proven {
+				c.dumped[via] |= 1 << from
+				c.dumped[from] |= 1 << via
+			}
+			if u.out >= 0 && placeOf(u.out^1) >= 0 {
+				to := placeOf(u.out ^ 1)
+				c.between[from][to] |= 1 << via
+				c.between[to][from] |= 1 << via
+			}
 		}
 	}
 	return c

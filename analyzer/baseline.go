@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"leakscan/internal/input/filter"
+	"leakscan/internal/input/notation"
 	"leakscan/internal/scan/baseline"
 	"leakscan/internal/scan/event"
 	"leakscan/internal/scan/spool"
@@ -81,7 +82,8 @@ func (s *Study) checkResumed(catalog *spool.Catalog) error {
 		files += min(segment.Covered, 1)
 	}
 	if records > 0 {
-		warn(fmt.Sprintf("the baseline already covers %d records in %d inputs; they were skipped", records, files))
+		warn(fmt.Sprintf("the baseline already covers %s in %s; they were skipped",
+			notation.Count(records, "record"), notation.Count(files, "input")))
 	}
 	for _, collector := range catalog.Collectors {
 		if collector.Resumed == 0 {

@@ -145,8 +145,8 @@ func (f *eventsFlags) nothingFound(study query.Study, answer *query.Answer) stri
 	if conditions := f.String(); conditions != "" {
 		text += " matches: " + conditions
 	}
-	text += fmt.Sprintf(".\nSearched %s in %s", explain.Count(answer.Searched, "event"),
-		explain.Count(len(study), "folder"))
+	text += fmt.Sprintf(".\nSearched %s in %s", notation.Count(answer.Searched, "event"),
+		notation.Count(len(study), "folder"))
 	if start, end := study.Span(); !start.IsZero() {
 		text += fmt.Sprintf(", from %s to %s UTC", start.Format(time.DateTime), end.Format(time.DateTime))
 	}
@@ -154,14 +154,14 @@ func (f *eventsFlags) nothingFound(study query.Study, answer *query.Answer) stri
 	for _, lower := range []analyzer.Confidence{analyzer.Medium, analyzer.Low} {
 		matches += answer.Below[lower]
 		if answer.Below[lower] > 0 {
-			text += fmt.Sprintf(".\n--min-confidence %s finds %s", lower, explain.Count(matches, "event"))
+			text += fmt.Sprintf(".\n--min-confidence %s finds %s", lower, notation.Count(matches, "event"))
 		}
 	}
 	if matches == 0 && f.MinConfidence != analyzer.Low {
 		text += ".\nA lower confidence finds none either"
 		if answer.UnsureBelow > 0 {
 			text += fmt.Sprintf(", but of %s there only the example route is known",
-				explain.Count(answer.UnsureBelow, "event"))
+				notation.Count(answer.UnsureBelow, "event"))
 		}
 	}
 	return text + "."
@@ -171,11 +171,11 @@ func (f *eventsFlags) nothingFound(study query.Study, answer *query.Answer) stri
 func warnOfGaps(cmd *cobra.Command, study query.Study, answer *query.Answer) {
 	if answer.Unsure > 0 {
 		warn(cmd, fmt.Sprintf("of %s only the example route is known, since leaks does not have their routes; "+
-			"scan with --min-confidence low to keep them all", explain.Count(answer.Unsure, "event")))
+			"scan with --min-confidence low to keep them all", notation.Count(answer.Unsure, "event")))
 	}
 	if answer.NoCountry > 0 {
 		warn(cmd, fmt.Sprintf("the leaker's country is unknown in %s; scan with --names to record it",
-			explain.Count(answer.NoCountry, "event")))
+			notation.Count(answer.NoCountry, "event")))
 	}
 	for _, scan := range study {
 		if !scan.Complete {

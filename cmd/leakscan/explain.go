@@ -80,7 +80,7 @@ func printOtherRoles(out io.Writer, study query.Study, dir string, asn uint32) e
 	if len(others) > 0 {
 		t := explain.Terminal{Out: out}
 		t.Paragraph(fmt.Sprintf("AS%d is also a victim or an accepting network in %s of others; the highest is %s.",
-			asn, explain.Count(len(others), "event"), others[0].ID))
+			asn, notation.Count(len(others), "event"), others[0].ID))
 		t.Line(fmt.Sprintf("To list them: leakscan events %s --asn %d", notation.ShellWords(dir), asn))
 	}
 	return nil

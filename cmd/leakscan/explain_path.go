@@ -232,6 +232,9 @@ func printConclusion(t explain.Terminal, p *judgedPath, hasFolder bool) {
 	case p.Leaked:
 		t.Paragraph(fmt.Sprintf("A leak of type %d by %s. %s",
 			leak.Type, t.Names.Label(leak.Leaker), explain.Types[leak.Type].Meaning))
+		if leak.Traits&verify.TypeGuessed != 0 {
+			t.Line("The type is a guess: no known relationship of a link at the leaker settles it.")
+		}
 		t.Line(fmt.Sprintf("The belief that the route was no customer's is %d%%, and that it went to no customer %d%%.",
 			leak.In, leak.Out))
 		t.Line("One path has no confidence of its own: that takes the size and life cycle of an event.")
@@ -254,7 +257,7 @@ func printHolders(t explain.Terminal, holders []*query.Holder) {
 	for _, h := range holders[:min(len(holders), suggestedEvents)] {
 		where := "its example route"
 		if h.Rows > 0 {
-			where = explain.Count(h.Rows, "row") + " of leaks"
+			where = notation.Count(h.Rows, "row") + " of leaks"
 		}
 		t.Line(fmt.Sprintf("  %s (%s)", eventInBrief(h.Event.Event), where))
 	}

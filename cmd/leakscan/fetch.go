@@ -167,7 +167,7 @@ func (r *fetching) listSizes(files []fetch.File) (summary string, _ error) {
 	for i, size := range sizes {
 		fmt.Fprintf(r.cmd.OutOrStdout(), "%12d  %s\n", size, files[i].Path)
 	}
-	return fmt.Sprintf("Would fetch %d files, %.1f MB", len(files), float64(total)/1e6), nil
+	return fmt.Sprintf("Would fetch %s, %.1f MB", notation.Count(len(files), "file"), float64(total)/1e6), nil
 }
 
 func (r *fetching) download(files []fetch.File) (summary string, _ error) {
@@ -182,7 +182,8 @@ func (r *fetching) download(files []fetch.File) (summary string, _ error) {
 	faults := forEach(files, func(i int) error { return r.Download(r.cmd.Context(), files[i], progress) })
 	faults = slices.DeleteFunc(faults, func(err error) bool { return err == nil })
 	r.faults = append(r.faults, faults...)
-	return fmt.Sprintf("Fetched %d files into %s", len(files)-len(faults), notation.Printable(r.Dir)), nil
+	return fmt.Sprintf("Fetched %s into %s", notation.Count(len(files)-len(faults), "file"),
+		notation.Printable(r.Dir)), nil
 }
 
 // outcome fails for what another try may mend. What the archive lacks only makes the result incomplete.

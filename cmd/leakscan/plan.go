@@ -16,7 +16,6 @@ import (
 
 	"leakscan/internal/batch"
 	"leakscan/internal/input/notation"
-	"leakscan/internal/results/explain"
 )
 
 type planFlags struct {
@@ -70,7 +69,7 @@ func (f *planFlags) run(cmd *cobra.Command, args []string, dir string) error {
 	}
 	f.limits.Reading = func(files int) {
 		warn(cmd, fmt.Sprintf("reading %s without a time in the name, to find the periods; --period none skips that",
-			explain.Count(files, "file")))
+			notation.Count(files, "file")))
 	}
 	estimate, err := plan.Cut(cmd.Context(), f.limits)
 	if err != nil {
@@ -96,7 +95,7 @@ On this machine:  leakscan run %s
 	if periods > 0 {
 		cut = fmt.Sprintf(" in %d periods", periods)
 	}
-	_, err := fmt.Fprintf(w, text, explain.Count(files, "file"), cut, float64(e.Routes)/1e6,
+	_, err := fmt.Fprintf(w, text, notation.Count(files, "file"), cut, float64(e.Routes)/1e6,
 		float64(e.Scratch)/1e9, float64(e.Memory)/1e9, float64(e.MergingMemory)/1e9,
 		e.MergingMemory>>20, asTyped(filepath.Join(dir, batch.SubmitFile)), e.Memory>>20, asTyped(dir))
 	return err

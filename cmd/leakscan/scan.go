@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"leakscan/analyzer"
+	"leakscan/internal/input/notation"
 	"leakscan/internal/results"
 	"leakscan/internal/results/explain"
 	"leakscan/internal/results/query"
@@ -23,8 +24,9 @@ func newScanCommand() *cobra.Command {
 		Short: "Find the leaks in archives, and write them as tables and a report",
 		Long: `Find the leaks in MRT archives, and write them into DIR as tables and a report.
 
-An INPUT is a file, a folder, a glob, or - for standard input, packed or not, in
-any order. Relationships that no file supplies are inferred from the archive.
+An INPUT is a file, a tar file, a folder, a glob, or - for standard input, packed
+or not, in any order. Besides MRT, the text of bgpdump -m, bgpreader, RIPEstat and
+RIS Live is read. Relationships that no file supplies are inferred from the archive.
 
 Exit codes: 0 done, 1 failed, 2 wrong usage, 3 results written but incomplete.`,
 		Example: `  leakscan scan data/rrc06 -o out
@@ -74,8 +76,8 @@ func printRanking(w io.Writer, r *analyzer.Result, dir string) error {
 	t := explain.Terminal{Out: out}
 	s := results.Summarise(r, nil)
 	t.Line(fmt.Sprintf("Read %d announcements, %d withdrawals and %d table entries from %s in %s.",
-		s.Announcements, s.Withdrawals, s.RIBEntries, explain.Count(len(r.Peers), "peer"),
-		explain.Count(len(r.Files), "file")))
+		s.Announcements, s.Withdrawals, s.RIBEntries, notation.Count(len(r.Peers), "peer"),
+		notation.Count(len(r.Files), "file")))
 	t.Line(fmt.Sprintf("Events: %d high, %d medium, %d low.",
 		s.Events[analyzer.High], s.Events[analyzer.Medium], s.Events[analyzer.Low]))
 	var highest []*query.Event

@@ -258,8 +258,8 @@ func printScore(w io.Writer, simulation, dir string) error {
 	var score simulate.Score
 	score.Add(answers, folder.Events)
 	for _, a := range score.Missed {
-		fmt.Fprintf(w, "missed: type %d by AS%d at %s, %d prefixes, %d peers\n", a.Type, a.Leaker,
-			a.Start.Format(time.DateTime), a.Prefixes, a.Peers)
+		fmt.Fprintf(w, "missed: type %d by AS%d at %s, %s, %s\n", a.Type, a.Leaker,
+			a.Start.Format(time.DateTime), notation.Count(a.Prefixes, "prefix"), notation.Count(a.Peers, "peer"))
 	}
 	for _, e := range score.False {
 		fmt.Fprintf(w, "false: %s, type %d, score %.0f\n", notation.Printable(e.ID), e.Type, e.Score)

@@ -59,7 +59,7 @@ var routeColumns = []table.Column[route]{
 	table.Int("clean_alternatives",
 		"The collector's other routes for the prefix at first_seen that were no leak, detour or ROV-invalid.",
 		func(r *route) *int { return &r.CleanAlternatives }).When(func(r *route) bool { return r.Mitigation != "" }),
-	table.Text("mitigation", "deprefer, keep_only_route, keep_rule_1 or keep_rule_2.",
+	table.Text("mitigation", "reject_invalid, deprefer, keep_only_route, keep_rule_1 or keep_rule_2.",
 		func(r *route) *string { return &r.Mitigation }),
 	table.Bool("held_at_end", "The peer still held it when the archive ended.",
 		func(r *route) *bool { return &r.HeldAtEnd }),

@@ -67,9 +67,9 @@ func (c *Client) List(ctx context.Context, collector Collector, w Window) (files
 	switch {
 	case w.UpdatesOnly:
 	case len(files) == len(wanted):
-		c.warnf("%s has no table dump in the month before %s; the updates come without one", collector, w)
+		c.warnf("%s has no table dump in the month before the window %s; the updates come without one", collector, w)
 	case files[0].time.After(w.From):
-		c.warnf("%s has no table dump in the month before %s; %s is its first", collector, w, files[0].Path)
+		c.warnf("%s has no table dump in the month before the window %s; %s is its first", collector, w, files[0].Path)
 	case w.From.Sub(start) > usualDump:
 		c.warnf("%s has no table dump after %s; all updates since then are fetched", collector, files[0].Path)
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"leakscan/analyzer"
+	"leakscan/internal/input/notation"
 	"leakscan/internal/results"
 	"leakscan/internal/results/query"
 )
@@ -47,7 +48,7 @@ func WriteEvent(out io.Writer, e *query.Event, events []*query.Event) error {
 	for _, other := range events {
 		if BeganTogether(e.Plain(), other.Plain()) {
 			together = append(together, fmt.Sprintf("%s: type %d, %s, %s confidence",
-				other.ID, other.Type, Count(other.Prefixes, "prefix"), other.Confidence))
+				other.ID, other.Type, notation.Count(other.Prefixes, "prefix"), other.Confidence))
 		}
 	}
 	t.list("The leaker's other events that began with it", together)
@@ -81,7 +82,7 @@ func (t Terminal) outline(e *query.Event) {
 
 func (t Terminal) parties(e *query.Event) {
 	withPrefixes := func(asn uint32, prefixes int64) string {
-		return t.Names.Label(asn) + when(prefixes > 0, ": "+Count(prefixes, "prefix"))
+		return t.Names.Label(asn) + when(prefixes > 0, ": "+notation.Count(prefixes, "prefix"))
 	}
 	var from, via, victims []string
 	for _, asn := range e.From {

@@ -57,7 +57,7 @@ func Percent(probability float64) string {
 	case probability < 0.01:
 		return "<1%"
 	}
-	return fmt.Sprintf("%.0f%%", 100*probability)
+	return fmt.Sprintf("%.0f%%", math.Round(100*probability)) // as the report rounds
 }
 
 // Lasted spells how long an event lasted, with a plus if its end was not seen.
@@ -81,17 +81,6 @@ func duration(d time.Duration) string {
 		return fmt.Sprintf("%.1f h", d.Hours())
 	}
 	return fmt.Sprintf("%.0f days", d.Hours()/24)
-}
-
-// Count spells a number of things, of which the noun names one.
-func Count[N int | int64](number N, noun string) string {
-	switch {
-	case number == 1:
-		return "1 " + noun
-	case noun == "prefix":
-		return fmt.Sprintf("%d prefixes", number)
-	}
-	return fmt.Sprintf("%d %ss", number, noun)
 }
 
 // sameOnset is how far apart the starts of events can be that one change of configuration set off.

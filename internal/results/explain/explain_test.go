@@ -20,7 +20,7 @@ func TestSpelling(t *testing.T) {
 		{Score(54.99), "54.9"}, {Score(55), "55.0"}, {Score(0.3), "0.3"},
 		{Percent(0.999), ">99%"}, {Percent(0.5), "50%"}, {Percent(0), "<1%"},
 		{lasting(106*time.Second, true), "106 s"}, {lasting(5*time.Hour, false), "5.0 h+"},
-		{Count(1, "prefix"), "1 prefix"}, {Count(2, "prefix"), "2 prefixes"}, {Count(0, "event"), "0 events"},
+		{notation.Count(1, "prefix"), "1 prefix"}, {notation.Count(2, "prefix"), "2 prefixes"}, {notation.Count(0, "event"), "0 events"},
 	} {
 		if pair[0] != pair[1] {
 			t.Errorf("got %q, want %q", pair[0], pair[1])

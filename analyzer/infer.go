@@ -57,8 +57,10 @@ func turnsOf(months []time.Time) (turns []int64) {
 
 // infer labels the links of each period.
 func (s *Study) infer(ctx context.Context, _ int) error {
-	// The tables of the stage before are garbage, and the heap would grow to twice their size before that is noticed.
+	// The largest tables of a scan become garbage before, within and after this stage. Left to itself, the heap
+	// would grow to twice their size before that is noticed.
 	runtime.GC()
+	defer runtime.GC()
 	catalog, errCatalog := s.catalog()
 	exports, errRPKI := s.rpki()
 	gatherings, errGatherings := s.gatherings.all()
@@ -81,6 +83,7 @@ func (s *Study) infer(ctx context.Context, _ int) error {
 			if err := errors.Join(errKnown, errEvidence, ctx.Err()); err != nil {
 				return nil, err
 			}
+			runtime.GC()
 			start := max(month.UnixMicro(), catalog.First)
 			o := asrel.Options{
 				Known:   known,

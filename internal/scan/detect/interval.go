@@ -239,21 +239,28 @@ func ByLeaker(intervals []Interval, suspects []Suspect, count int) [][]Interval 
 	if count == 1 {
 		return [][]Interval{intervals}
 	}
-	groups := make([][]Interval, count)
-	places := make([]int32, len(intervals))
-	starts := make([]int32, count+1)
-	groupOf := func(leaker uint32) uint32 { return leaker % uint32(count) }
-	for i, interval := range intervals {
-		group := &groups[groupOf(interval.Leaker)]
-		places[i] = int32(len(*group))
-		*group = append(*group, interval)
+	groupOf := func(t *Interval) uint32 { return t.Leaker % uint32(count) }
+	sizes := make([]int, count)
+	for i := range intervals {
+		sizes[groupOf(&intervals[i])]++
 	}
-	for i, group := range groups {
-		starts[i+1] = starts[i] + int32(len(group))
+	groups := make([][]Interval, count)
+	starts := make([]int, count)
+	all := make([]Interval, len(intervals))
+	for group, start := 0, 0; group < count; group++ {
+		starts[group] = start
+		groups[group] = all[start:start]
+		start += sizes[group]
+	}
+	places := make([]int32, len(intervals))
+	for i := range intervals {
+		group := groupOf(&intervals[i])
+		places[i] = int32(starts[group] + len(groups[group]))
+		groups[group] = append(groups[group], intervals[i])
 	}
 	for i := range suspects {
 		if s := &suspects[i]; s.Interval != NoInterval {
-			s.Interval = starts[groupOf(s.Leaker)] + places[s.Interval]
+			s.Interval = places[s.Interval]
 		}
 	}
 	return groups

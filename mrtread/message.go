@@ -1,7 +1,5 @@
 package mrtread
 
-import "encoding/binary"
-
 const (
 	messageHeader = 19
 
@@ -20,63 +18,62 @@ const (
 	addPathSubtypes = 0b1111 << 8
 )
 
+func (r *Reader) subtypeIn(set uint32) bool { return set>>r.header.subtype&1 == 1 }
+
 func (r *Reader) bgp4mp(body []byte) bool {
 	c := &r.record
-	subtype := uint32(1) << r.header.subtype
-	if subtype&(stateSubtypes|messageSubtypes) == 0 {
+	if !r.subtypeIn(stateSubtypes | messageSubtypes) {
 		return r.skipType()
 	}
-	at := 0
-	if c.Type == TypeBGP4MPET && len(body) >= 4 {
-		c.Time += int64(min(be32(body), second-1))
-		at = 4
+	rest := body
+	width := 2
+	if r.subtypeIn(wideSubtypes) {
+		width = 4
 	}
-	if len(body) < at+8 || subtype&wideSubtypes != 0 && len(body) < at+12 {
+	if c.Type == TypeBGP4MPET && len(rest) >= 4 {
+		c.Time += int64(min(be32(rest), second-1))
+		rest = rest[4:]
+	}
+	if len(rest) < 2*width+4 {
 		return r.fail(shortRecord)
 	}
-	asns := binary.BigEndian.Uint64(body[at : at+8])
-	width, peer, local := 4, uint32(asns>>32), uint32(asns)
-	if subtype&wideSubtypes == 0 {
-		width, peer, local = 2, peer>>16, peer&0xFFFF
-	}
-	at += 2*width + 4 // past the interface and the family
-	size := addressSize(be16(body[at-2 : at]))
+	size := addressSize(be16(rest[2*width+2:]))
 	if size == 0 {
 		return r.fail(badHeader)
 	}
-	if len(body) < at+2*size {
+	if len(rest) < 2*width+4+2*size {
 		return r.fail(shortRecord)
 	}
-	r.setPeer(body[at:at+size], peer)
-	c.LocalASN = local
-	c.Sent = subtype&localSubtypes != 0
-	message := body[at+2*size:]
-	if subtype&stateSubtypes != 0 {
-		return r.stateChange(message)
+	r.setPeer(rest[2*width+4:][:size], asnOf(rest[:width]))
+	c.LocalASN = asnOf(rest[width : 2*width])
+	c.Sent = r.subtypeIn(localSubtypes)
+	rest = rest[2*width+4+2*size:]
+	if r.subtypeIn(stateSubtypes) {
+		return r.stateChange(rest)
 	}
-	if len(message) < messageHeader {
+	if len(rest) < messageHeader {
 		return r.fail(shortRecord)
 	}
-	length := int(message[16])<<8 | int(message[17])
+	length := int(be16(rest[16:]))
 	switch {
 	case length < messageHeader:
 		return r.fail(badHeader)
-	case length > len(message):
+	case length > len(rest):
 		r.damage(shortRecord)
 		r.cut = true
-		length = len(message)
+		length = len(rest)
 	}
-	if message[18] != messageUpdate {
-		return r.otherMessage(message[18], message[messageHeader:length])
+	if rest[18] != messageUpdate {
+		return r.otherMessage(rest[18], rest[messageHeader:length])
 	}
-	c.head = c.head[:len(body)-len(message)+messageHeader]
-	return r.update(message[messageHeader:length], width, subtype&addPathSubtypes != 0)
+	c.head = body[:len(body)-len(rest)+messageHeader]
+	return r.update(rest[messageHeader:length], width, r.subtypeIn(addPathSubtypes))
 }
 
 // oldBGP reads MRTD's records (RFC 6396, B.2.1), whose messages have no header.
 func (r *Reader) oldBGP(body []byte) bool {
 	const update, stateChange, open, notification, keepalive = 1, 3, 5, 6, 7
-	if uint32(1<<update|1<<stateChange|1<<open|1<<notification|1<<keepalive)>>r.header.subtype&1 == 0 {
+	if !r.subtypeIn(1<<update | 1<<stateChange | 1<<open | 1<<notification | 1<<keepalive) {
 		return r.skipType()
 	}
 	if len(body) < 10 || r.header.subtype != stateChange && len(body) < 12 {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
-	"slices"
 )
 
 // The SAFIs that are decoded. RFC 2858 had one for routes of both kinds.
@@ -98,12 +97,8 @@ func (f family) read(list *[]NLRI, wire []byte, idBytes int) (fault Reason, hasD
 		if end > len(wire) {
 			return shortRecord, hasDefault
 		}
-		if len(*list) == cap(*list) {
-			*list = slices.Grow(*list, 1)
-		}
-		*list = (*list)[:len(*list)+1]
+		*list = append(*list, NLRI{})
 		n := &(*list)[len(*list)-1] // Filling it in place is quicker than copying it there.
-		n.PathID = 0
 		if idBytes > 0 {
 			n.PathID = be32(wire[at-4:])
 		}
@@ -127,9 +122,7 @@ func prefixOf(wire []byte, bits uint, size int) netip.Prefix {
 	words := (*[16]byte)(wire[:16])
 	high := binary.BigEndian.Uint64(words[:]) &^ (math.MaxUint64 >> bits)
 	if size == 4 {
-		var addr [4]byte
-		binary.BigEndian.PutUint32(addr[:], uint32(high>>32))
-		return netip.PrefixFrom(netip.AddrFrom4(addr), int(bits))
+		return netip.PrefixFrom(ipv4Of(uint32(high>>32)), int(bits))
 	}
 	var addr [16]byte
 	binary.BigEndian.PutUint64(addr[:], high)

@@ -63,7 +63,7 @@ func (w *attributeWriter) add32(flags, code byte, value uint32) {
 func (w *attributeWriter) origin(name []byte) {
 	for value, known := range [...]string{"IGP", "EGP", "INCOMPLETE"} {
 		if len(name) == len(known) && (string(name) == known || strings.EqualFold(raw.String(name), known)) {
-			w.wire = append(w.wire, flagTransitive|flagLongAttribute, attrOrigin, 0, 1, byte(value))
+			w.add(flagTransitive, attrOrigin, byte(value))
 			return
 		}
 	}

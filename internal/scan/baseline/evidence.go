@@ -57,8 +57,8 @@ type Life struct {
 	Live   bool  // one is held at the archive's end
 }
 
-// graded is the life of one route with its grade. Its session may have been dumped by its start or by its end.
-func (l Life) graded(standingAfter uint32, dumpedAtStart, dumpedAtEnd bool) Life {
+// grade sets the grade of one route, whose session may have been dumped by its start or by its end.
+func (l *Life) grade(standingAfter uint32, dumpedAtStart, dumpedAtEnd bool) {
 	lasted := l.End-l.Start >= standingAfter
 	switch {
 	case l.InDump || lasted && !dumpedAtStart:
@@ -72,7 +72,6 @@ func (l Life) graded(standingAfter uint32, dumpedAtStart, dumpedAtEnd bool) Life
 	default:
 		l.Grade = Transient
 	}
-	return l
 }
 
 // Add takes in the life of more routes.

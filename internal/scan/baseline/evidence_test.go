@@ -54,7 +54,7 @@ func TestGradeOfARoute(t *testing.T) {
 		"came and went":              {Life{}, false, false, Transient},
 		"brief, before a later dump": {Life{Live: true}, false, true, Transient},
 	} {
-		c.life = c.life.graded(standingAfter, c.dumpedAtStart, c.dumpedAtEnd)
+		c.life.grade(standingAfter, c.dumpedAtStart, c.dumpedAtEnd)
 		if c.life.Grade != c.want {
 			t.Errorf("%s: got grade %d, want %d", name, c.life.Grade, c.want)
 		}

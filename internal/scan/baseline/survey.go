@@ -1,9 +1,7 @@
 package baseline
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"leakscan/internal/input/facts"
@@ -27,13 +25,12 @@ type Surveyor struct {
 	Feeds    Feeds
 	Evidence []*Evidence // for each period
 
-	table   *rib.Table
-	peers   []int // by session, the place of its ASN in PeerASNs
-	period  int
-	now     uint32
-	resumed int64 // see spool.Collector
-	paths   []usage
-	log     originLog
+	table  *rib.Table
+	peers  []int // by session, the place of its ASN in PeerASNs
+	period int
+	now    uint32
+	paths  []usage
+	log    originLog
 
 	origins     []OriginInterval
 	past, next  Range
@@ -43,9 +40,8 @@ type Surveyor struct {
 
 // A usage sums the routes that had one path in the current period.
 type usage struct {
+	origin uint32 // see OriginOf
 	Use
-	firstDump int64  // of its session and family; the end of time if there is none
-	origin    uint32 // see OriginOf
 }
 
 // PeerASNs lists the ASNs of the sessions once each. Evidence numbers peers by this list.
@@ -91,7 +87,6 @@ func (s *Surveyor) Survey(ctx context.Context, part int) ([]OriginInterval, Sect
 			return nil, nil, err
 		}
 		s.period = 0
-		s.resumed = collector.Resumed
 		s.log.reset(past.origins)
 		if err := s.table.Replay(ctx, i, part, past.snapshot(), s); err != nil {
 			return nil, nil, err
@@ -117,11 +112,7 @@ func (s *Surveyor) Learn(id rib.PathID) {
 	for int(id) >= len(s.paths) {
 		s.paths = scratch.Append(s.paths, usage{})
 	}
-	path := s.table.Path(id)
-	u := &s.paths[id]
-	u.Use = Use{}
-	u.firstDump = cmp.Or(s.table.Catalog.Sessions[path.Session].FirstDump[path.Family()], math.MaxInt64)
-	u.origin = OriginOf(s.table.Attributes(id).Path())
+	s.paths[id] = usage{origin: OriginOf(s.table.Attributes(id).Path())}
 }
 
 // Advance is part of rib.Watcher. At the turn of a period, the live routes end the old one as
@@ -166,15 +157,18 @@ func (s *Surveyor) Close(id rib.EntryID, time int64, cause rib.Cause, next rib.P
 
 // use adds a route to the usage of its path. A route of a baseline was counted then.
 func (s *Surveyor) use(entry *rib.Entry, until int64, live bool) {
-	if s.table.Prefixes[entry.Prefix].Foreign {
+	prefix := &s.table.Prefixes[entry.Prefix]
+	if prefix.Foreign {
 		return
 	}
-	u := &s.paths[entry.Path]
-	route := Life{Span: Span{Seconds(entry.Since), Seconds(until)}, InDump: entry.InDump, Live: live}
-	u.Add(route.graded(s.StandingAfter, u.firstDump <= entry.Since, u.firstDump <= until))
-	if entry.Since > s.resumed {
-		u.Routes++
+	catalog := s.table.Catalog
+	session := &catalog.Sessions[entry.Session]
+	route := Use{Life: Life{Span: Span{Seconds(entry.Since), Seconds(until)}, InDump: entry.InDump, Live: live}}
+	route.grade(s.StandingAfter, Dumped(session, prefix.Family(), entry.Since), Dumped(session, prefix.Family(), until))
+	if entry.Since > catalog.Collectors[session.Collector].Resumed {
+		route.Routes = 1
 	}
+	s.paths[entry.Path].add(&route)
 }
 
 // Forget is part of rib.Watcher. It hands the path's usage to the evidence.

@@ -20,9 +20,6 @@ type Source struct {
 	Role    uint8 // of the peer when it sent the path, as RFC 9234 numbers them
 }
 
-// Family is 0 for IPv4 and 1 for IPv6.
-func (s Source) Family() int { return spool.Prefix{IPv6: s.IPv6}.Family() }
-
 // A Path is what a PathID stands for.
 type Path struct {
 	Source

@@ -108,13 +108,11 @@ type Table struct {
 type session struct {
 	entries   EntryID
 	live      uint32
-	dumped    PathID   // of its latest table entry
-	from      Source   // of that path
-	serial    uint64   // of that entry; 0 if the path may be gone
-	firstDump [2]int64 // see spool.Session
-	opened    int64    // the time of its latest OPEN
-	role      uint8    // of its current life
-	spokenFor [2]bool  // by family, while a dump ends
+	dumped    PathID  // of its latest table entry
+	serial    uint64  // of that entry; 0 if the path may be gone
+	opened    int64   // the time of its latest OPEN
+	role      uint8   // of its current life
+	spokenFor [2]bool // by family, while a dump ends
 }
 
 // NewTable replays the spool files in dir.
@@ -146,7 +144,6 @@ func (t *Table) Replay(ctx context.Context, collector, part int, from *Snapshot,
 	for i := range t.collector.Sessions {
 		number := t.collector.FirstSession + i
 		t.setRole(number, t.Catalog.Sessions[number].FirstRole)
-		t.sessions[number].firstDump = t.Catalog.Sessions[number].FirstDump
 	}
 	t.dumps.reset(t.collector.Dumps)
 	t.paths.reset()
@@ -259,12 +256,11 @@ func (t *Table) enter(step *spool.Step) {
 	for _, route := range step.Entries {
 		s := &t.sessions[route.Session]
 		from := Source{route.Session, target.Prefix.IPv6, s.role}
-		if s.serial != route.Serial || s.from != from {
+		if s.serial != route.Serial || t.paths.list[s.dumped].Source != from {
 			s.dumped = t.intern(from, route.Attributes)
 			s.serial = route.Serial
-			s.from = from
 		}
-		first := s.firstDump[family]
+		first := t.Catalog.Sessions[route.Session].FirstDump[family]
 		t.put(t.entry(prefix, route.Session, target.PathID), s.dumped, first == 0 || t.dumps.began <= first)
 	}
 }

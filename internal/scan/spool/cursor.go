@@ -81,7 +81,7 @@ func (c *cursor) read(step *Step, h head) bool {
 	case Announce:
 		return step.Attributes.whole()
 	case Entry:
-		return len(step.Targets) > 0 && c.readEntries(step)
+		return step.Targets.isOne() && c.readEntries(step)
 	}
 	return step.readOperands()
 }
@@ -97,13 +97,13 @@ func (c *cursor) readEntries(step *Step) bool {
 			break
 		}
 		at += wordBytes
-		if int(h.session()) >= len(c.entries) {
+		end := at + h.length()
+		if int(h.session()) >= len(c.entries) || end > len(items) {
 			return false
 		}
 		entry := &c.entries[h.session()]
 		if h.tag() == tagEntry {
-			end := at + h.length()
-			if end > len(items) || !Attributes(items[at:end]).whole() {
+			if !Attributes(items[at:end]).whole() {
 				return false
 			}
 			*c.serial++

@@ -24,7 +24,7 @@ const maxChunkBytes = 1 << 24
 func (x *indexes) entry(file io.ReaderAt, s *Segment, part int) (entry indexEntry, err error) {
 	if (*x)[s] == nil {
 		if len(*x) == keptIndexes {
-			_, err = file.ReadAt(raw.Of(&entry), s.Index+int64(part*len(raw.Of(&entry))))
+			_, err = file.ReadAt(raw.Of(&entry), s.Index+int64(part*raw.Size[indexEntry]()))
 			return entry, err
 		}
 		index := make([]indexEntry, Ranges)
@@ -52,7 +52,7 @@ func (x *indexes) chunks(file io.ReaderAt, s *Segment, part int) ([]scratch.Exte
 	if astray(entry.others) || entry.others.Packed != 0 {
 		return nil, errCorrupt
 	}
-	chunks := make([]scratch.Extent, 1+int(entry.others.Length)/len(raw.Of(&entry.first)))
+	chunks := make([]scratch.Extent, 1+int(entry.others.Length)/raw.Size[scratch.Extent]())
 	chunks[0] = entry.first
 	if _, err := file.ReadAt(raw.Bytes(chunks[1:]), entry.others.Offset); err != nil {
 		return nil, err

@@ -104,6 +104,14 @@ func (t Targets) Next() (Target, Targets) {
 	return Target{Prefix{high, low, uint8(h.length()), h.length()>>8 != 0}, h.session()}, t[wideBytes:]
 }
 
+func (t Targets) isOne() bool {
+	if len(t) == 0 {
+		return false
+	}
+	_, rest := t.Next()
+	return len(rest) == 0
+}
+
 // All yields each target.
 func (t Targets) All(yield func(Target) bool) {
 	for len(t) > 0 {
